@@ -1,0 +1,128 @@
+"""The commands that run, check and describe models."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import click
+import pandas as pd
+
+from .. import bundle, describe, replication, runner
+from ..errors import CalibrationError, InputError
+from ..model import Model
+from ..registry import Source, bundled_models, load
+from ..report import summary
+
+PATH = click.Path(path_type=Path)
+_data = click.option("--data", type=PATH, metavar="FILE", help="A data workbook to use instead of the usual one.")
+_options = click.option("--option", "options", multiple=True, metavar="NAME=VALUE", help="A calibration option.")
+
+
+def _load(model: str, data: Path | None, options: tuple[str, ...]) -> Model:
+    if wrong := [option for option in options if "=" not in option]:
+        raise InputError(f"--option {wrong[0]} has no value. Write it as NAME=VALUE.")
+    return load(model, data, **dict(option.split("=", 1) for option in options))
+
+
+def echo_rows(frame: pd.DataFrame) -> None:
+    """Prints a frame with its text aligned left."""
+    flat = frame.reset_index()
+    rows = [list(flat.columns), *flat.astype(str).to_numpy().tolist()]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        click.echo("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
+
+
+@click.command()
+@click.argument("workbook")
+@_data
+@click.option("--out", type=PATH, metavar="DIR", help="Where to write. [default: WORKBOOK-results]")
+def run(workbook: str, data: Path | None, out: Path | None) -> None:
+    """Solve every scenario of WORKBOOK, or of a model's bundled workbook."""
+    results = runner.run(workbook, data)
+    written = results.write(out or Path(f"{Path(workbook).stem}-results"))
+    click.echo("\n".join([results.title, *results.notes, repr(results), ""]))
+    click.echo("\n".join(f"Wrote {path}" for path in written))
+    if results.failures:
+        raise SystemExit(1)
+
+
+@click.command()
+@click.argument("model", required=False)
+@click.option("--out", type=PATH, default="replication-results", metavar="DIR", show_default=True)
+def replicate(model: str | None, out: Path) -> None:
+    """Set computed results beside the papers' published ones."""
+    frame = replication.replicate(model, out)
+    if frame.empty:
+        click.echo(f"'{model}' has no published results to replicate.")
+    else:
+        echo_rows(replication.tally(frame))
+    failed = frame[frame["status"] == "fail"]
+    if len(failed):
+        click.echo("\nOutside tolerance:")
+        echo_rows(failed.set_index(["model", "table", "item"])[["published", "computed", "tolerance"]].round(6))
+    click.echo(f"\nWrote replication.csv and replication.html in {out}")
+    if len(failed):
+        raise SystemExit(1)
+
+
+@click.command()
+@click.argument("model")
+@click.argument("directory", type=PATH, metavar="DIR")
+def new(model: str, directory: Path) -> None:
+    """Copy a model's scenario and data workbooks into DIR, to edit."""
+    scenarios, data = bundle.new(model, directory)
+    click.echo(f'Wrote {scenarios}\nWrote {data}\nEdit them, and then: fedcge run "{scenarios}"')
+
+
+@click.command("list")
+def list_models() -> None:
+    """List the bundled models."""
+    for name in bundled_models():
+        click.echo(f"{name:<12}{Source(name).summary.splitlines()[0]}")
+
+
+@click.command("describe")
+@click.argument("model")
+@_data
+@_options
+def describe_model(model: str, data: Path | None, options: tuple[str, ...]) -> None:
+    """Show a model's variables, units, equations, options and closure."""
+    loaded = _load(model, data, options)
+    system, notes, benchmark = loaded.system, loaded.system.notes, loaded.benchmark
+    click.echo(f"{loaded.source.summary if loaded.source else ''}\n\nData: {benchmark.provenance}")
+    click.echo(f"Size: {len(system.equations):,} equations and {system.definitions:,} definitions")
+    click.echo(f"Numeraire: {notes.numeraire_text} {f'({notes.numeraire})' if notes.numeraire else ''}")
+    click.echo(f"Closure: {notes.closure}\nExogenous: {', '.join(system.catalogue.summarise(system.fixed))}")
+    for name, members in {**benchmark.sets, **benchmark.groups}.items():
+        if all(isinstance(member, str) for member in members):
+            click.echo(f"{'Group' if name in benchmark.groups else 'Set'} {name}: {', '.join(members)}")
+    tables = {"Variables": loaded.variables, "Equations": loaded.equations.query("role != 'definition'")}
+    if loaded.source and loaded.source.options:
+        tables["Options"] = describe.options(loaded.source.options, loaded.options)
+    for heading, frame in tables.items():
+        click.echo(f"\n{heading}")
+        echo_rows(frame)
+
+
+@click.command()
+@click.argument("model")
+@_data
+@_options
+def check(model: str, data: Path | None, options: tuple[str, ...]) -> None:
+    """Test base replication, closure rank, Walras' law and homogeneity."""
+    try:
+        loaded = _load(model, data, options)
+    except CalibrationError as error:
+        click.echo(f"FAIL  Base year reproduced\n{error}")
+        raise SystemExit(1) from None
+    click.echo(f"{loaded.title}\nData: {loaded.benchmark.provenance}\n")
+    checks = loaded.check()
+    for one in checks:
+        detail = f"; {one.detail}" if one.detail else ""
+        click.echo(f"{summary.status(one)}  {one.name}: {one.error:.1e} (limit {one.tolerance:.0e}{detail})")
+    if not all(one.passed for one in checks):
+        raise SystemExit(1)
+
+
+COMMANDS = (run, replicate, new, list_models, describe_model, check)

@@ -1,0 +1,99 @@
+"""Finding a model by name or by file, and loading it."""
+
+from __future__ import annotations
+
+import hashlib
+import importlib
+import pkgutil
+import sys
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from .benchmark import Benchmark, Provenance
+from .errors import InputError, ModelError, UnknownNameError
+from .model import Model
+from .options import Option, read_options
+from .text import match
+from .workbooks.data import DataBook
+
+PathName = str | PathLike[str]
+
+
+def folder(name: str) -> Path:
+    """Where the bundled `models`, `calibration`, `data` or `scenarios` are."""
+    here = Path(__file__).parent
+    return here / name if (here / name).is_dir() else here.parent / name
+
+
+def bundled_models() -> list[str]:
+    """Every name that has equations, a calibration and scenarios."""
+    found = [module.name for module in pkgutil.iter_modules([str(folder("models"))])]
+    return sorted(name for name in found if (folder("scenarios") / f"{name}.py").is_file())
+
+
+def bundled(part: str, name: str) -> ModuleType:
+    return importlib.import_module(f"fedcge.{part}.{name}")
+
+
+def _import_file(path: Path) -> ModuleType:
+    if not path.is_file():
+        raise InputError(f"There is no model file {path}. Check its name and folder.")
+    name = f"fedcge_own_{hashlib.sha256(bytes(path)).hexdigest()[:12]}"
+    module = sys.modules[name] = ModuleType(name)
+    module.__file__ = str(path)
+    exec(compile(path.read_bytes(), path, "exec"), module.__dict__)  # always the file as it is now
+    return module
+
+
+class Source:
+    """A model's `build` and `calibrate` functions, its options, and its data workbook."""
+
+    def __init__(self, model: PathName | ModuleType, data: PathName | None = None) -> None:
+        if isinstance(model, ModuleType) or str(model).lower().endswith(".py"):
+            equations = calibration = model if isinstance(model, ModuleType) else _import_file(Path(model).resolve())
+            file = Path(getattr(equations, "__file__", None) or equations.__name__)
+            self.name, self.reference, home = file.stem, str(file), file.parent
+        else:
+            try:
+                self.name = self.reference = match(model, bundled_models(), "model")
+            except UnknownNameError as error:
+                raise UnknownNameError(f"{error} For a model of your own, give its .py file.") from None
+            equations, calibration = bundled("models", self.name), bundled("calibration", self.name)
+            home = folder("data")
+        for module, function in ((equations, "build"), (calibration, "calibrate")):
+            if not callable(getattr(module, function, None)):
+                raise ModelError(f"The model '{self.name}' has no function '{function}'. See docs/tutorial.md.")
+        self.build: Callable[[Benchmark], Any] = equations.build
+        self._calibrate = calibration.calibrate
+        self.summary = (equations.__doc__ or "").strip()
+        self.options: Mapping[str, Option] = getattr(calibration, "OPTIONS", {})
+        default = home / getattr(calibration, "DATA", f"{self.name}.xlsx")
+        self.path = (default if data is None else Path(data)).resolve()
+
+    @cached_property
+    def data(self) -> DataBook:
+        return DataBook(self.path)
+
+    def calibrate(self, options: Mapping[str, Any]) -> Benchmark:
+        defaults = {name: option.default for name, option in self.options.items()}
+        self.data.problems.clear()
+        benchmark = self._calibrate(self.data, **(defaults | dict(options)))
+        self.data.raise_problems()
+        if not isinstance(benchmark, Benchmark):
+            raise ModelError(f"'calibrate' of '{self.name}' must return a fedcge.Benchmark.")
+        stated = benchmark.provenance != Provenance()
+        return benchmark if stated else replace(benchmark, provenance=self.data.provenance)
+
+
+def load(name: PathName | ModuleType, data: PathName | None = None, **options: Any) -> Model:
+    """A bundled model by name, or your own by its .py file, calibrated and checked.
+
+    `data` is a workbook to use in place of the model's own.
+    """
+    source = Source(name, data)
+    return Model.from_source(source, read_options(source.options, options))

@@ -1,0 +1,1 @@
+"""What a reader sees: summaries, charts and the HTML report."""

@@ -1,0 +1,198 @@
+"""What to say about results, shared by the console, the workbook and the report."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..declare import Headline
+from ..describe import option_text
+from ..exhibits import Bars, Table
+from ..result import Check, Result
+
+#: A headline with more elements than this shows only those that move most.
+MOST_BARS = 16
+
+
+def decimals(values: Any, digits: int = 4) -> int:
+    """Decimal places that give the largest of the values so many digits."""
+    sizes = np.abs(np.asarray(values, float))
+    largest = sizes[np.isfinite(sizes)].max(initial=0.0)
+    return 2 if largest < 1e-9 else min(max(digits - 1 - math.floor(math.log10(largest)), 0), 8)
+
+
+def column_decimals(table: Table) -> list[int]:
+    """Decimal places for each column: the same for all, unless their sizes differ greatly."""
+    if isinstance(table.decimals, tuple):
+        return list(table.decimals)
+    columns = [column for _, column in table.frame.items()]
+    own = [decimals(column) if column.dtype.kind == "f" else None for column in columns]
+    sized = [places for places in own if places is not None]
+    common = table.decimals
+    if common is None and sized and max(sized) - min(sized) <= 2:
+        common = min(sized)
+    return [0 if places is None else places if common is None else common for places in own]
+
+
+def figure(value: Any, places: int, signed: bool = False) -> str:
+    """A number for reading; anything else as its text."""
+    if isinstance(value, bool) or not isinstance(value, Real):
+        return "" if value is None or value is pd.NA else str(value)
+    if math.isnan(value):
+        return ""
+    rounded = round(float(value), places) + 0.0
+    return f"{rounded:{'+' if signed and rounded else ''},.{places}f}"
+
+
+def formatted(table: Table) -> pd.DataFrame:
+    places = column_decimals(table)
+    cells = [[figure(v, p) for v, p in zip(row, places, strict=True)] for _, *row in table.frame.itertuples()]
+    return pd.DataFrame(cells, table.frame.index, table.frame.columns)
+
+
+def caption(table: Table) -> str:
+    return f"{table.title} ({table.unit})" if table.unit else table.title
+
+
+def status(check: Check) -> str:
+    return "pass" if check.passed else "FAIL"
+
+
+def headlines(result: Result) -> tuple[Headline, ...]:
+    """The model's headlines; or, if it has none, the few small variables that move most."""
+    if result.headlines:
+        return result.headlines
+    small = [entry for entry in result.entries if len(entry) <= MOST_BARS]
+    small.sort(key=lambda entry: -np.nan_to_num(np.abs(result.columns(entry.span)["percent"])).max())
+    return tuple(Headline(e.name, "percent", e.about.description or e.name) for e in small[:4])
+
+
+def headline_values(result: Result, headline: Headline) -> pd.Series:
+    entry = result.catalogue[headline.variable]
+    return pd.Series(result.columns(entry.span)[headline.measure], entry.labels, name=result.name)
+
+
+def headline_unit(result: Result, headline: Headline) -> str:
+    unit = result.catalogue[headline.variable].about.unit
+    return {"percent": "% change", "change": f"change, {unit}".strip(", "), "value": unit}[headline.measure]
+
+
+def _places(headline: Headline, values: Any) -> int:
+    return decimals(values, 3) if headline.decimals is None else headline.decimals
+
+
+def findings(result: Result) -> list[dict[str, str]]:
+    """Each headline as a title, its figure or range of figures, and its unit."""
+    found = []
+    for headline in headlines(result):
+        values = headline_values(result, headline).dropna()
+        if values.empty:
+            continue
+        places, signed = _places(headline, values), headline.measure != "value"
+        text = high = figure(values.max(), places, signed)
+        low = figure(values.min(), places, signed)
+        if high != low:
+            text = f"{low} ({values.idxmin()}) to {high} ({values.idxmax()})"
+        elif len(values) > 1:
+            text += " in all"
+        found.append({"title": headline.title, "figure": text, "unit": headline_unit(result, headline)})
+    return found
+
+
+def _most_moved(frame: pd.DataFrame) -> tuple[pd.DataFrame, str]:
+    if len(frame) <= MOST_BARS:
+        return frame, ""
+    kept = frame.abs().max(axis=1).nlargest(MOST_BARS).index
+    return frame.loc[kept].sort_values(frame.columns[0], ascending=False), f"The {MOST_BARS} largest of {len(frame):,}."
+
+
+def headline_charts(result: Result) -> list[Table]:
+    charts: list[Table] = []
+    for headline in headlines(result):
+        values = headline_values(result, headline).dropna()
+        if len(values) > 1:
+            frame, note = _most_moved(values.to_frame())
+            charts.append(Bars(headline.title, frame, headline_unit(result, headline), note, _places(headline, values)))
+    return charts
+
+
+def comparison(results: Sequence[Result]) -> list[Table]:
+    """For each model: a table of its single-figure headlines, and one for each indexed headline."""
+    tables = []
+    models = list(dict.fromkeys(result.model for result in results))
+    for model in models:
+        own = [result for result in results if result.model == model]
+        prefix = f"{model}: " if len(models) > 1 else ""
+        single, places, indexed = {}, [], []
+        for headline in dict.fromkeys(
+            h for result in (own if own[0].headlines else own[:1]) for h in headlines(result)
+        ):
+            having = [result for result in own if headline.variable in result]
+            frame = pd.concat([headline_values(result, headline) for result in having], axis=1)
+            unit = headline_unit(having[0], headline)
+            if list(frame.index) == [""]:
+                single[f"{headline.title} ({unit})" if unit else headline.title] = frame.iloc[0]
+                places.append(_places(headline, frame))
+            elif len(frame):
+                frame, note = _most_moved(frame)
+                frame = frame.T.rename_axis("scenario")
+                indexed.append(Table(prefix + headline.title, frame, unit, note, _places(headline, frame)))
+        if single:
+            frame = pd.DataFrame(single).rename_axis("scenario")
+            tables.append(Table(f"{prefix}Headline results", frame, decimals=tuple(places)))
+        tables += indexed
+    return tables
+
+
+def data_lines(results: Iterable[Result]) -> list[str]:
+    lines = []
+    for result in results:
+        lines += [f"Data: {result.provenance}", *result.provenance.notes]
+    return list(dict.fromkeys(lines))
+
+
+def setup(result: Result) -> dict[str, str]:
+    """How the result was obtained, apart from its shocks."""
+    method = {"levels": "Exact solution in levels", "johansen": "Linearised (Johansen)"}[result.method]
+    steps = f", in {result.steps} steps" if result.steps > 1 else ""
+    inherited = [str(shock) for link in result.scenario.chain[:-1] for shock in link.shocks]
+    items = {
+        "Description": result.scenario.description,
+        "Model": f"{result.model}: {result.title}" if result.title != result.model else result.model,
+        "Data": f"{result.provenance}; {result.provenance.file}".strip("; "),
+        "Data source": result.provenance.source,
+        "Shocks in the base": "; ".join(inherited),
+        "Closure": result.closure.description,
+        "Swaps": "; ".join(map(str, result.closure.swaps)) or "None",
+        "Exogenous": ", ".join(result.closure.exogenous),
+        "Numeraire": result.numeraire,
+        "Options": "; ".join(f"{name} = {option_text(value)}" for name, value in result.options.items()),
+        "Method": f"{method}, by {result.solver}{steps}",
+        "Notes": " ".join(result.notes),
+        "Software": f"fedcge {result.version}",
+    }
+    return {item: value for item, value in items.items() if value}
+
+
+def table_text(table: Table) -> str:
+    frame = formatted(table).rename_axis([None] * table.frame.index.nlevels)
+    if len(frame) < frame.shape[1] and sum(len(str(name)) + 2 for name in frame.columns) > 90:
+        frame = frame.T
+    return "\n".join(filter(None, [caption(table), table.note, frame.to_string()]))
+
+
+def as_text(*results: Result) -> str:
+    """The headlines, for the console."""
+    if not results:
+        return "No results."
+    worst = max(check.error for result in results for check in result.checks)
+    solvers = ", ".join(dict.fromkeys(result.solver for result in results))
+    parts = ["\n".join(data_lines(results)), *map(table_text, comparison(results))]
+    notes = [f"{result.name}: {note}" for result in results for note in result.notes]
+    parts.append("\n".join([f"Solved by {solvers}. Largest relative error in any check: {worst:.0e}.", *notes]))
+    return "\n\n".join(parts)

@@ -1,0 +1,118 @@
+"""Refusing a closure that is not square or is singular, and saying what to do about it."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import maximum_bipartite_matching
+
+from ..errors import ClosureError
+from ..text import count, listing
+from .linear import Factors, SingularError, factorise
+from .square import Square
+
+#: A scaled Jacobian whose smallest singular value is below this counts as singular.
+SINGULAR = 1e-10
+
+
+def _weakest(factors: Factors, size: int) -> tuple[float, np.ndarray, np.ndarray]:
+    """The smallest singular value and its left and right vectors, by inverse iteration."""
+    right = np.random.default_rng(0).standard_normal(size)
+    with np.errstate(all="ignore"):
+        for _ in range(3):
+            left = factors.solve(right, "T")
+            left /= np.linalg.norm(left)
+            right = factors.solve(left)
+            growth = np.linalg.norm(right)
+            right /= growth
+    return (float(1 / growth) if np.isfinite(growth) else 0.0), left, right
+
+
+def _matching(matrix: sparse.csr_array) -> np.ndarray:
+    """For each row, a column of its own with a nonzero entry, or -1."""
+    return maximum_bipartite_matching(sparse.csr_matrix(matrix != 0), perm_type="column")
+
+
+def require_solvable(square: Square, swapped: np.ndarray) -> float:
+    """The scaled Jacobian's smallest singular value. `swapped` marks the slots that swaps changed."""
+    rows, columns = len(square.rows), len(square.columns)
+    if not columns:
+        raise ClosureError("The closure leaves no variable endogenous. Free one for each equation.")
+    matched = _matching(square.matrix)
+    if rows == columns and (matched >= 0).all():
+        try:
+            smallest = _weakest(square.factors, rows)[0]
+        except SingularError:
+            smallest = 0.0
+        if smallest >= SINGULAR:
+            return smallest
+    raise _diagnose(square, matched, swapped)
+
+
+def _null_vectors(matrix: sparse.csr_array, matched: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Weights on dependent rows and on undetermined columns, from the matrix padded to a square."""
+    rows, columns = matrix.shape
+    size = max(rows, columns)
+    partner = np.concatenate([matched, np.full(size - rows, -1)])
+    partner[partner < 0] = np.setdiff1d(np.arange(size), matched)
+    padded = matrix.copy()
+    padded.resize((size, size))
+    nudge = 1e-12 * np.random.default_rng(1).uniform(1, 2, size)
+    padded = padded + sparse.csr_array((nudge, (np.arange(size), partner)), shape=(size, size))
+    _, left, right = _weakest(factorise(padded), size)
+    return np.nan_to_num(left[:rows]), np.nan_to_num(right[:columns])
+
+
+def _leading(weights: np.ndarray, preferred: np.ndarray | None = None) -> np.ndarray:
+    """Positions with weight, heaviest first; but the preferred ones before all others."""
+    weights = np.abs(weights)
+    found = np.flatnonzero(weights > max(1e-5 * weights.max(initial=0.0), 1e-7))
+    found = found[np.argsort(-weights[found].round(6), kind="stable")]
+    return found if preferred is None else found[np.argsort(~preferred[found], kind="stable")]
+
+
+def _diagnose(square: Square, matched: np.ndarray, swapped: np.ndarray) -> ClosureError:
+    system = square.system
+    rows, columns = square.matrix.shape
+    left, right = _null_vectors(square.matrix, matched)
+    loose = square.columns[_leading(right, swapped[square.columns])] if columns >= rows else []
+    tight = square.rows[_leading(left)] if rows >= columns else []
+    variables = [system.catalogue.name(slot) for slot in loose]
+    equations = [system.rows.name(row) for row in tight]
+
+    # Freeing a variable helps only if it moves the combination of rows that nothing else can move.
+    fixed = np.flatnonzero(square.exogenous[: system.variables])
+    pull = np.zeros(system.slots)
+    pull[fixed] = (left / square.row_size) @ system.condense(square.origin.partials, square.rows, fixed)
+    pull[fixed] *= square.scales.slots[fixed]
+    held = square.rows < system.definitions
+    pull[system.inputs + square.rows[held]] = left[held]
+    freeable = [system.catalogue.name(slot) for slot in _leading(pull, swapped)] if equations else []
+
+    if rows == columns:
+        cause = "structurally" if (matched < 0).any() else "numerically"
+        lines = [f"The closure is square but {cause} singular, so it has no unique solution."]
+    else:
+        lines = [
+            f"The closure is not square: {count(rows, 'equation')} for "
+            f"{count(columns, 'endogenous variable')}. "
+            f"{'Free' if rows > columns else 'Fix'} {count(abs(rows - columns), 'more variable')}."
+        ]
+    if variables:
+        lines.append(f"  Nothing determines: {listing(variables, 8)}.")
+    if not equations and len(loose):
+        touching = np.abs(square.matrix) @ (np.abs(right) > 1e-5 * np.abs(right).max())
+        equations = [system.rows.name(row) for row in square.rows[touching > 0]]
+        lines.append(f"  They appear only in: {listing(equations, 8) or 'no equation'}.")
+    elif equations:
+        lines.append(f"  These equations have too few endogenous variables: {listing(equations, 8)}.")
+    steps = [f"fix {variables[0]}"] if variables else []
+    if freeable:
+        steps.append(f"free {freeable[0]}")
+    elif rows >= columns and equations:
+        steps.append(f"drop {equations[0]}, which the other equations imply (declare it as an identity)")
+    advice = " and ".join(steps)
+    lines.append(f"  Try: {advice}.")
+    if len(freeable) > 1:
+        lines.append(f"  Others that could be freed: {listing(freeable[1:], 5)}.")
+    return ClosureError("\n".join(lines), variables, equations, advice)

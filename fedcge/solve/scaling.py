@@ -1,0 +1,74 @@
+"""The natural size of each variable and row, against which changes and residuals are measured."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from .system import Point
+
+
+@dataclass(frozen=True)
+class Scales:
+    """A row's size is that of its largest term: the largest |derivative x size of a variable|."""
+
+    slots: np.ndarray
+    rows: np.ndarray
+
+
+def row_maxima(matrix: sparse.csr_array, data: np.ndarray) -> np.ndarray:
+    """The largest of `data` in each row of the matrix's pattern; 0 for an empty row."""
+    maxima = np.zeros(matrix.shape[0])
+    filled = np.diff(matrix.indptr) > 0
+    if filled.any():
+        maxima[filled] = np.maximum.reduceat(data, matrix.indptr[:-1][filled])
+    return maxima
+
+
+def _row_sizes(point: Point, sizes: np.ndarray) -> np.ndarray:
+    """Sizes of all rows. Those of the definitions are also written into `sizes`."""
+    system, partials = point.system, point.partials
+    slopes = np.nan_to_num(np.abs(partials.data), nan=0.0, posinf=0.0)
+    sizes[system.inputs :] = own = np.abs(point.slots[system.inputs :])
+    rows = row_maxima(partials, slopes * sizes[partials.indices])
+    for _ in system.layers:
+        sizes[system.inputs :] = np.maximum(own, rows[: system.definitions])
+        rows = row_maxima(partials, slopes * sizes[partials.indices])
+    rows[: system.definitions] = sizes[system.inputs :]
+    return rows
+
+
+def base_scales(point: Point) -> Scales:
+    """Scales at the base year.
+
+    A variable that may pass through zero has no size of its own, so it gets at least the smallest
+    change that would matter in one of its rows.
+    """
+    system = point.system
+    sizes = np.abs(point.slots)
+    by_column = point.partials[:, : system.variables].T.tocsr()
+    slopes = np.nan_to_num(np.abs(by_column.data), nan=0.0, posinf=0.0)
+    open_ = ~system.positive[: system.variables]
+    while open_.any():
+        rows = _row_sizes(point, sizes)[by_column.indices]
+        reach = row_maxima(by_column, np.divide(slopes, rows, out=np.zeros(len(rows)), where=rows > 0))
+        settled = np.flatnonzero(open_ & (reach > 0))
+        if not len(settled):
+            break
+        sizes[settled] = np.maximum(sizes[settled], 1 / reach[settled])
+        open_ &= sizes[: system.variables] == 0
+    sizes[sizes == 0] = 1.0
+    return _finish(point, sizes)
+
+
+def scales_at(point: Point, base: Scales) -> Scales:
+    """Scales away from the base. A positive variable that collapses takes its rows' sizes with it."""
+    sizes = np.abs(point.slots)
+    return _finish(point, np.where(point.system.positive, sizes, np.maximum(sizes, base.slots)))
+
+
+def _finish(point: Point, sizes: np.ndarray) -> Scales:
+    rows = _row_sizes(point, sizes)
+    return Scales(np.where(sizes > 0, sizes, 1.0), np.where(rows > 0, rows, 1.0))

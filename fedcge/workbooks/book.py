@@ -1,0 +1,94 @@
+"""The one place where input files are opened."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from os import PathLike
+from pathlib import Path
+from typing import Protocol
+
+from ..errors import InputError, Problem
+from ..text import fold, suggest
+from .cells import Sheet
+from .xlsx import MOST_UNPACKED, XlsxFile
+
+_FOR_PEOPLE = ("help", "note", "notes", "readme", "read me", "lists")
+
+
+class _File(Protocol):
+    names: list[str]
+
+    def read(self, name: str) -> Sheet: ...
+
+
+class Book:
+    """A workbook whose sheets are read on demand. The file itself is read once and closed."""
+
+    def __init__(self, path: str | PathLike[str]) -> None:
+        self.path = Path(path)
+        self.file = self.path.name
+        self._sheets: dict[str, Sheet] = {}
+        content = self._content()
+        with self._damage():
+            self._source = self._open(content)
+        self.names = self._source.names
+
+    def _content(self) -> bytes:
+        try:
+            if self.path.stat().st_size > MOST_UNPACKED:
+                message = f"The file is over the limit of {MOST_UNPACKED / 1e6:,.0f} MB. Aggregate it first."
+                raise InputError(Problem(message, self.file))
+            return self.path.read_bytes()
+        except FileNotFoundError:
+            near = [p.name for p in self.path.parent.glob("*.[xc][ls][sv]*")]
+            hint = suggest(self.file, near) if near else "Check its name and folder."
+            raise InputError(Problem(f"There is no such file. {hint}", str(self.path))) from None
+        except OSError as error:
+            message = f"Cannot read it: {error.strerror}. Give a file that you may open."
+            raise InputError(Problem(message, str(self.path))) from None
+
+    def _open(self, content: bytes) -> _File:
+        return XlsxFile(content, self.file)
+
+    @contextmanager
+    def _damage(self) -> Iterator[None]:
+        try:
+            yield
+        except (InputError, MemoryError):
+            raise
+        except Exception as error:  # the parsers raise all manner of errors on a damaged file
+            message = (
+                f"It is damaged, protected by a password, or not a workbook ({type(error).__name__}). "
+                "Open it in Excel and save it as .xlsx."
+            )
+            raise InputError(Problem(message, self.file)) from error
+
+    def find(self, name: str) -> str | None:
+        """The sheet's name as the workbook spells it, if it is there."""
+        return name if name in self.names else next((n for n in self.names if fold(n) == fold(name)), None)
+
+    def sheet(self, name: str) -> Sheet:
+        found = self.find(name)
+        if found is None:
+            near = suggest(name, self.names).replace("Choose from", "It has").replace("Did you mean", "Is it")
+            raise InputError(Problem(f"There is no sheet '{name}'. Add one, or rename one. {near}", self.file))
+        if found not in self._sheets:
+            with self._damage():
+                self._sheets[found] = self._source.read(found)
+            self._sheets[found].folder = self.path.resolve().parent
+        return self._sheets[found]
+
+    def strangers(self, known: Iterable[str]) -> list[Problem]:
+        """A problem for each sheet with content that is neither known nor marked as being for people."""
+        expected = {fold(name): name for name in known}
+        problems = []
+        for name in self.names:
+            if fold(name) in _FOR_PEOPLE or name.lstrip().startswith("#"):
+                continue
+            if fold(name) not in expected and self.sheet(name).rows:
+                advice = f"{suggest(name, expected.values())} To keep it for your own use, start its name with #."
+                problems.append(Problem(f"Unknown sheet. {advice}", self.file, name))
+            elif fold(name) in expected and name != self.find(expected[fold(name)]):
+                problems.append(Problem("Two sheets have this name. Merge them.", self.file, name))
+        return problems

@@ -1,0 +1,233 @@
+"""Reading a scenario workbook, with all its mistakes reported together."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import partial
+from os import PathLike
+from pathlib import Path
+from typing import Any, TypeVar
+
+from ..errors import FedcgeError, InputError, Problem
+from ..model import METHODS, Model
+from ..registry import Source, folder
+from ..scenario import KINDS, Scenario, Shock, Swap
+from ..text import fold, match
+from .about import read_about
+from .book import Book
+from .cells import Percentage
+from .table import Row, SheetTable
+
+T = TypeVar("T")
+#: Each sheet's required and optional columns.
+SHEETS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
+    "scenarios": (("scenario", "model"), ("data", "base", "method", "description")),
+    "shocks": (("scenario", "variable", "kind", "value"), ("at", "group")),
+    "swaps": (("scenario", "fix", "free"), ()),
+    "options": (("scenario", "option", "value"), ()),
+}
+
+
+@dataclass
+class Job:
+    """One row of the `scenarios` sheet, and all that refers to it."""
+
+    row: Row
+    scenario: Scenario
+    method: str = "levels"
+    source: Source | None = None
+    model: Model | None = None
+    base: Job | None = None
+    options: dict[str, Any] = field(default_factory=dict)
+
+
+def attempt(row: Row, column: str, read: Callable[..., T], *args: Any) -> T | None:
+    """`read(*args)`; or None, with its error entered against this cell."""
+    try:
+        return read(*args)
+    except FedcgeError as error:
+        for problem in error.problems if isinstance(error, InputError) else [Problem(str(error))]:
+            if problem.sheet:
+                row.table.problems.append(problem)
+            else:
+                row.complain(column, problem)
+        return None
+
+
+def choose(row: Row, column: str, known: Any, what: str, required: bool = True) -> str | None:
+    """The known name that a cell means."""
+    text = row.text(column, required)
+    return attempt(row, column, match, text, known, what) if text else None
+
+
+class ScenarioBook:
+    """The jobs of a scenario workbook, with their models loaded. `data` replaces every data file."""
+
+    def __init__(self, path: str | PathLike[str], data: str | PathLike[str] | None = None) -> None:
+        self.book, self._data = Book(path), data
+        self.problems: list[Problem] = []
+        self.jobs: dict[str, Job] = {}
+        self._tables: list[SheetTable] = []
+        self._rows: dict[int, Row] = {}
+        self._sources: dict[tuple[str, Path | None], Source | None] = {}
+        self._models: dict[int, Model | None] = {}
+        about = read_about(self.book, self.problems)
+        kind = about["workbook"].text("value") if "workbook" in about else ""
+        if kind in ("fedcge data", "fedcge results"):
+            advice = "Give a scenario workbook or a model's name; data goes after --data."
+            raise InputError(Problem(f"This is a workbook of {kind}. {advice}", self.book.file))
+        self.title = about["title"].text("value", False) if "title" in about else ""
+        self.problems += self.book.strangers(["about", *SHEETS])
+        for name in ("scenarios", "shocks"):
+            if not self.book.find(name):
+                self.problems.append(Problem(f"There is no sheet '{name}'. Add it.", self.book.file))
+        self._read_scenarios()
+        self._read_options()
+        self._load_models()
+        self._read_swaps()
+        self._read_shocks()
+        self._review()
+
+    @property
+    def notes(self) -> list[str]:
+        return list(dict.fromkeys(note for table in self._tables for note in table.notes))
+
+    def raise_problems(self) -> None:
+        if self.problems:
+            raise InputError(self.problems)
+
+    def table(self, name: str, *numbers: str) -> list[Row]:
+        if not self.book.find(name):
+            return []
+        table = SheetTable(self.book.sheet(name), *SHEETS[name], self.problems)
+        table.settle_decimals(*numbers)
+        self._tables.append(table)
+        return table.rows
+
+    def job(self, row: Row, column: str = "scenario") -> Job | None:
+        name = choose(row, column, self.jobs, "scenario") if self.jobs else None
+        return self.jobs[name] if name else None
+
+    def _read_scenarios(self) -> None:
+        for row in self.table("scenarios"):
+            name = row.text("scenario")
+            if fold(name) in map(fold, self.jobs):
+                row.complain("scenario", f"The scenario '{name}' is listed twice. Rename one.")
+            elif name:
+                method = choose(row, "method", METHODS, "method", required=False) or "levels"
+                scenario = Scenario(name, row.text("description", False))
+                self.jobs[name] = Job(row, scenario, method, self._source(row))
+        if not self.jobs and not self.problems:
+            self.problems.append(self.book.sheet("scenarios").problem("It lists no scenario. Add one.", 2, 1))
+        for job in self.jobs.values():
+            if job.row.raw("base") is not None and (base := self.job(job.row, "base")):
+                self._link(job, base)
+
+    def _link(self, job: Job, base: Job) -> None:
+        ancestor: Job | None = base
+        while ancestor and ancestor is not job:
+            ancestor = ancestor.base
+        if ancestor:
+            job.row.complain("base", "The scenario is, in the end, its own base. Clear this cell.")
+        elif job.source and base.source and job.source is not base.source:
+            job.row.complain("base", "The base has another model or data file. Give both the same.")
+        elif base.method != "levels":
+            job.row.complain("base", "A base must be an exact solution. Set its method to levels.")
+        else:
+            job.base = base
+
+    def _source(self, row: Row) -> Source | None:
+        home = self.book.path.resolve().parent
+        model, named = row.text("model").replace("\\", "/"), row.text("data", False).replace("\\", "/")
+        data = Path(self._data) if self._data else (home / named).resolve() if named else None
+        key = (str(home / model) if model.lower().endswith(".py") else fold(model), data)
+        if model and key not in self._sources:
+            source = attempt(row, "model", Source, key[0] if model.lower().endswith(".py") else model, data)
+            if source and not self._data and named and not source.path.exists():
+                row.complain("data", f"There is no file {source.path}. Names start from this workbook's folder.")
+                source = None
+            self._sources[key] = source
+        return self._sources.get(key)
+
+    def _read_options(self) -> None:
+        for row in self.table("options"):
+            job = self.job(row)
+            if job and job.source and (name := choose(row, "option", job.source.options, "option")):
+                if name in job.options:
+                    row.complain("option", f"'{name}' is given twice for this scenario. Remove one row.")
+                value = attempt(row, "value", row.option, "value", name, job.source.options[name])
+                if value is not None:
+                    job.options[name] = value
+
+    def _load_models(self) -> None:
+        for job in self.jobs.values():
+            job.scenario = job.scenario.with_options(**job.options)
+        for job in self.jobs.values():
+            if job.source is None:
+                continue
+            options = {k: v for link in self.scenario(job).chain for k, v in link.options.items()}
+            if id(job.source) not in self._models:
+                self._models[id(job.source)] = attempt(job.row, "model", Model.from_source, job.source, options)
+            if first := self._models[id(job.source)]:
+                job.model = attempt(job.row, "scenario", first.with_only, options)
+
+    def scenario(self, job: Job) -> Scenario:
+        """The job's scenario, joined to its bases."""
+        return replace(job.scenario, base=self.scenario(job.base) if job.base else None)
+
+    def _read_swaps(self) -> None:
+        for row in self.table("swaps"):
+            job, fix, free = self.job(row), row.text("fix", False), row.text("free", False)
+            if job and (swapped := attempt(row, "fix", job.scenario.swap, fix or None, free or None)):
+                job.scenario = swapped
+                self._rows[id(swapped.swaps[-1])] = row
+
+    def _read_shocks(self) -> None:
+        seen: dict[tuple[str, ...], int] = {}
+        for row in self.table("shocks", "value"):
+            job, variable, at = self.job(row), row.text("variable"), row.text("at", False)
+            kind = choose(row, "kind", KINDS, "kind of shock")
+            value = row.value("value")
+            key = (job.scenario.name if job else "", fold(variable), fold(at).replace(" ", ""), kind or "")
+            if seen.setdefault(key, row.number) != row.number and job and kind:
+                row.complain("variable", f"Row {seen[key]} already gives this shock. Merge the two rows.")
+            elif job and variable and kind and value is not None:
+                value = shock_value(job.model, variable, kind, value)
+                add = partial(job.scenario.shock, group=row.text("group", False))
+                if shocked := attempt(row, "at", add, variable, kind, value, at or None):
+                    job.scenario = shocked
+                    self._rows[id(shocked.shocks[-1])] = row
+            elif variable and (model := job.model if job else self._only_model()):
+                # The row is already in error, but its names can still be checked.
+                entry = attempt(row, "variable", model.system.catalogue.__getitem__, variable.split("[")[0])
+                if entry is not None:
+                    attempt(row, "at", entry.select, at, model.benchmark.groups)
+
+    def _only_model(self) -> Model | None:
+        return next(iter(self._models.values())) if len(self._models) == 1 else None
+
+    def _review(self) -> None:
+        def complain(item: Shock | Swap, column: str, error: InputError) -> None:
+            self._rows[id(item)].complain(column, error)
+
+        for job in self.jobs.values():
+            if job.model:
+                job.model.review(self.scenario(job), complain)
+
+
+def shock_value(model: Model | None, variable: str, kind: str, value: float) -> float:
+    """A cell that shows 20% is 20 as a percentage change or in a unit of %, and otherwise 0.2."""
+    if not isinstance(value, Percentage):
+        return value
+    units = {fold(entry.name): entry.about.unit for entry in model.system.catalogue} if model else {}
+    in_percent = kind == "percent" or units.get(fold(variable.split("[")[0]), "").startswith("%")
+    return float(f"{value * 100:.15g}") if in_percent else float(value)
+
+
+def locate(workbook: str | PathLike[str]) -> Path:
+    """The workbook's path. A model's name stands for its bundled workbook."""
+    path = Path(workbook)
+    if path.is_file() or path.suffix or len(path.parts) != 1:
+        return path
+    return folder("scenarios") / f"{Source(path.name).name}.xlsx"

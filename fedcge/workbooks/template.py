@@ -1,0 +1,115 @@
+"""Writing a scenario workbook, with drop-downs and a help sheet."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from openpyxl.utils import get_column_letter
+
+from .. import describe
+from ..catalogue import label
+from ..model import METHODS, Model
+from ..scenario import KINDS, Scenario
+from .scenarios import SHEETS
+from .writer import Writer
+
+_ROWS = 2000  # how far down the drop-downs reach
+_ORDER = {"shocks": ("scenario", "variable", "at", "kind", "value", "group")}
+_HELP = {
+    "scenarios": "One row a scenario. With a base, shocks stack on that scenario and results are measured from "
+    "it. method is levels (exact, the default) or johansen (linearised). data names a data workbook, starting "
+    "from this workbook's folder.",
+    "shocks": "One row a shock to an exogenous variable. kind is set, change (add, in the variable's unit) or "
+    "percent. at is the index, comma-separated; blank or * means all, and a|b means both.",
+    "swaps": "Each row makes one variable exogenous (fix) and another endogenous (free), as name or name[index].",
+    "options": "Each row recalibrates the model for one scenario.",
+    "your notes": "A sheet, column or row whose name or first cell starts with # is left alone.",
+}
+Rows = Sequence[Mapping[str, Any]]
+
+
+def scenario_rows(model: str, scenarios: Sequence[Scenario], methods: Mapping[str, str]) -> dict[str, list[Any]]:
+    rows: dict[str, list[Any]] = {name: [] for name in SHEETS}
+    for s in scenarios:
+        own = {"scenario": s.name}
+        base = s.base.name if s.base else None
+        listed = {"model": model, "base": base, "method": methods.get(s.name), "description": s.description}
+        rows["scenarios"].append(own | listed)
+        rows["shocks"] += [own | vars(shock) | {"at": label(shock.at)} for shock in s.shocks]
+        rows["swaps"] += [own | vars(swap) for swap in s.swaps]
+        rows["options"] += [own | {"option": name, "value": value} for name, value in s.options.items()]
+    return rows
+
+
+def scenario_workbook(
+    model: Model,
+    scenarios: Sequence[Scenario],
+    *,
+    title: str = "",
+    methods: Mapping[str, str] | None = None,
+    data: str = "",
+    extra: Mapping[str, Rows] | None = None,
+) -> bytes:
+    """A workbook of these scenarios. `extra` gives the rows of any other sheets, as dicts by column."""
+    rows = scenario_rows(model.name, scenarios, methods or {}) | dict(extra or {})
+    rows["scenarios"] = [{**row, "data": data} for row in rows["scenarios"]]
+    lists = _lists(model)
+    sources: dict[str, Any] = {
+        name: f"=lists!${get_column_letter(n)}$2:${get_column_letter(n)}${len(items) + 1}"
+        for n, (name, items) in enumerate(lists.items(), 1)
+        if items
+    }
+    names = f"=scenarios!$A$2:$A${_ROWS}"
+    sources |= {"scenario": names, "base": names, "kind": list(KINDS), "method": list(METHODS)}
+    writer = Writer("fedcge scenarios")
+    for name, (required, optional) in SHEETS.items():
+        columns = _ORDER.get(name, (*required, *optional))
+        page = writer.page(name)
+        page.header(columns, freeze=0)
+        for row in rows[name]:
+            page.add([row.get(column) for column in columns])
+        writer.text_columns[name] = [n for n, column in enumerate(columns) if column in ("scenario", "at")]
+        for n, column in enumerate(columns):
+            if column in sources and (name, column) != ("scenarios", "scenario"):
+                strict = column in ("kind", "method")
+                rule = {"validate": "list", "source": sources[column], "show_error": strict}
+                page.sheet.data_validation(1, n, _ROWS, n, rule)
+    _help(writer, model)
+    page = writer.page("lists")
+    page.header(list(lists), freeze=0)
+    for n in range(max(map(len, lists.values()))):
+        page.add([items[n] if n < len(items) else None for items in lists.values()])
+    return writer.close({"title": title})
+
+
+def _lists(model: Model) -> dict[str, list[str]]:
+    system = model.system
+    entries = [e for e in system.catalogue if e.kind in ("variable", "definition") and e.about.report and len(e)]
+    fixed = [e for e in entries if system.fixed[e.span].any()]
+    free = [e for e in entries if not system.fixed[e.span].all()]
+    labels = [text for e in fixed if len(e.dimensions) == 1 for text in e.labels]
+    return {
+        "variable": list(dict.fromkeys(e.name for e in fixed + free)),
+        "at": list(dict.fromkeys(["*", *model.benchmark.groups, *labels])),
+        "fix": [e.name for e in free],
+        "free": [e.name for e in fixed],
+        "option": list(model.options),
+    }
+
+
+def _help(writer: Writer, model: Model) -> None:
+    page = writer.page("help")
+    page.line(model.title, "title")
+    page.line("Edit the sheets, save, and run: fedcge run THIS_FILE.xlsx", "note")
+    page.line()
+    page.header(["sheet", "what goes in it"])
+    for row in _HELP.items():
+        page.add(row, style="wrapped")
+    if model.source and model.source.options:
+        page.line()
+        page.frame(describe.options(model.source.options, model.options)[["description", "value", "choices"]])
+    page.line()
+    variables = model.variables.query("role != 'parameter'")
+    ordered = variables.sort_values("role", key=lambda role: ~role.str.contains("exogenous"), kind="stable")
+    page.frame(ordered[["description", "role", "index", "unit", "symbol"]])
