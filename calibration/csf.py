@@ -1,0 +1,190 @@
+"""Calibrates `csf` to a SAM and a sheet of what a SAM cannot hold. docs/models/csf.md has the layout."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import pandas as pd
+
+from fedcge import Benchmark, DataBook, Option, Problem
+
+_PARAMETERS = {
+    "stay_at_home": Option("d: the bias against moving; 0 is none, and 100000 stops all movement", minimum=0),
+    "scale_economies": Option("theta: 1 is none; at 0, services are pure public goods", minimum=0, maximum=2),
+    "congestion": Option("gamma: 1.5 has no travel externality, and 2.5 a strong one", minimum=1, maximum=4),
+}
+OPTIONS = _PARAMETERS | {
+    "household_preferences": Option(
+        "Households weigh state services as the thriftiest government does, or as their own does",
+        "lowest",
+        ("lowest", "government"),
+    ),
+}
+_COLUMNS = ("population", "travel_share", "leisure_share", "service_cost")
+
+#: Each state's payments, as (payer, receiver). {} stands for the state.
+PAYMENTS = {
+    "private_sales": ("private goods", "{} private production"),
+    "mining_sales": ("private goods", "{} mining"),
+    "private_wages": ("{} private production", "{} labour"),
+    "mining_wages": ("{} mining", "{} labour"),
+    "rent": ("{} mining", "{} resources"),
+    "services": ("{} government", "{} discretionary services"),
+    "services_wages": ("{} discretionary services", "{} labour"),
+    "obligations": ("{} government", "{} non-discretionary services"),
+    "obligations_wages": ("{} non-discretionary services", "{} labour"),
+    "federal_wages": ("Commonwealth", "{} labour"),
+    "state_tax": ("{} labour", "{} government"),
+    "federal_tax": ("{} labour", "Commonwealth"),
+    "net_wages": ("{} labour", "{} households"),
+    "mining_tax": ("{} resources", "{} government"),
+    "net_rent": ("{} resources", "mining owners"),
+    "dividends": ("mining owners", "{} households"),
+    "buildings": ("{} households", "{} buildings"),
+    "buildings_income": ("{} buildings", "{} households"),
+    "land": ("{} households", "{} land"),
+    "land_income": ("{} land", "{} households"),
+    "housing_tax": ("{} households", "{} government"),
+    "consumption": ("{} households", "private goods"),
+    "benefits": ("Commonwealth", "{} households"),
+    "grant": ("Commonwealth", "{} government"),
+    "surplus": ("{} government", "saving"),
+}
+NATIONAL = {
+    "foreign_rent": ("mining owners", "rest of world"),
+    "exports": ("rest of world", "private goods"),
+    "federal_surplus": ("Commonwealth", "saving"),
+    "investment": ("saving", "private goods"),
+}
+
+
+def _read(data: DataBook) -> tuple[pd.DataFrame, pd.DataFrame, dict[str, float]]:
+    data.expect("sam", "states", "parameters")
+    states, sam = data.table("states", "state", _COLUMNS), data.sam()
+    for column in ("population", "service_cost", "leisure_share"):
+        data.require("states", column, states[column] > 0, "above 0")
+    data.require("states", "leisure_share", states["leisure_share"] < 1, "below 1")
+    data.require("states", "travel_share", states["travel_share"].between(0, 0.5), "from 0 to 0.5")
+    if states.empty:
+        data.problems.append(Problem("It lists no state. Add a row for each.", data.file, "states"))
+    cells = {name: {s: [side.format(s) for side in sides] for s in states.index} for name, sides in PAYMENTS.items()}
+    flows = pd.DataFrame({name: {s: sam.flow(*cell) for s, cell in row.items()} for name, row in cells.items()})
+    national = {name: sam.flow(*cell) for name, cell in NATIONAL.items()}
+    sam.refuse_unused()
+    data.raise_problems()
+
+    def require(name: str, valid: pd.Series, rule: str) -> None:
+        for s in valid.index[~valid]:
+            sam.complain(cells[name][s][0], cells[name][s][1], f"This payment must be {rule}. Correct it.")
+
+    for name in ("private_wages", "services", "net_wages", "consumption"):
+        require(name, flows[name] > 0, "above 0")
+    for name in ("mining_wages", "rent", "obligations", "federal_wages", "buildings", "land"):
+        require(name, flows[name] >= 0, "0 or more")
+    require("rent", (flows.rent > 0) | (flows.mining_wages == 0), "above 0 where mining employs labour")
+    require("mining_tax", (flows.rent > 0) | (flows.mining_tax == 0), "0 where there is no mining rent")
+    require("housing_tax", (flows.buildings + flows.land > 0) | (flows.housing_tax == 0), "0 with no housing")
+    paid = flows.state_tax + flows.federal_tax + flows.net_wages
+    for name, base, what in (("federal_tax", paid, "wages"), ("dividends", states.population, "population")):
+        rate = flows[name] / base
+        alike = (rate - rate.median()).abs() <= 1e-9 * abs(rate.median())
+        require(name, alike, f"in the same proportion to {what} in every state")
+    return states, flows, national
+
+
+def calibrate(data: DataBook, household_preferences: str, **given: Any) -> Benchmark:
+    states, f, national = data.once(_read)
+    options = data.parameters(_PARAMETERS, given)
+    data.raise_problems()
+    gamma, theta, people = options["congestion"], options["scale_economies"], states.population
+
+    # The paid share of time is what travel and leisure leave; that fixes the wage of a full-time year.
+    paid = f.state_tax + f.federal_tax + f.net_wages
+    travel, delta2 = states.travel_share * people, states.leisure_share
+    budget = f.consumption / (1 - delta2)
+    wage = (paid + delta2 * budget * paid / f.net_wages) / (people - travel)
+    state_tax, federal_tax = f.state_tax / paid, f.federal_tax.sum() / paid.sum()
+    net_wage = wage * (1 - state_tax - federal_tax)
+    leisure = delta2 * budget / net_wage
+    mining, mining_labour = f.mining_wages + f.rent, f.mining_wages / wage
+    alpha = (f.mining_wages / mining).fillna(0.0)
+    services, housing = f.services / states.service_cost, f.buildings + f.land
+    effective = services / people**theta
+
+    # (27) and (29) give both multipliers relative to marginal utility; (28) then reveals delta3g.
+    time, lost_tax = people - travel, delta2 * state_tax * wage / net_wage
+    cost_of_funds = (time - leisure) / (time - leisure + lost_tax * time - leisure * wage * state_tax / net_wage)
+    delta3g = cost_of_funds * f.services / budget
+    delta3 = delta3g if household_preferences == "government" else pd.Series(delta3g.min(), states.index)
+
+    def utility(spending: pd.Series, weight: pd.Series) -> pd.Series:
+        return spending * (1 - delta2) ** (1 - delta2) * (delta2 / net_wage) ** delta2 * effective**weight
+
+    marginal = utility(1 / people, delta3g)
+    # An edge dweller travels 2 gamma / (2 gamma - 1) times the mean: the Appendix's 3/2 and 5/4.
+    edge = 2 * gamma / (2 * gamma - 1)
+    portable = (f.dividends.sum() + (housing - f.housing_tax).sum()) / people.sum()
+    mover = utility(portable + f.benefits / people + net_wage * (1 - edge * states.travel_share), delta3)
+    values = {
+        "price": 1.0,
+        "private_input": 1 / wage,
+        "mining_input": (mining_labour**alpha / mining).where(mining > 0, 1.0),
+        "services_input": states.service_cost / wage,
+        "obligations_input": 1 / wage,
+        "federal_input": 1 / wage,
+        "travel_input": travel / people**gamma,
+        "boundary_travel_input": edge * travel / people**gamma,
+        "building_input": f.buildings / (wage * people),
+        "land_input": f.land / (net_wage * people**gamma),
+        "mobility_shift": mover / mover.mean(),
+        "national_utility": mover.mean(),
+        "resources": 1.0,
+        "obligations": f.obligations,
+        "federal_goods": f.federal_wages,
+        "mining_tax": (f.mining_tax / f.rent).fillna(0.0),
+        "housing_tax": (f.housing_tax / housing).fillna(0.0),
+        "benefit_rate": f.benefits / people,
+        "domestic_mining_share": f.dividends.sum() / f.net_rent.sum() if f.net_rent.any() else 0.0,
+        "government_preference": delta3g,
+        "state_surplus": f.surplus,
+        "federal_surplus": national["federal_surplus"],
+        "grant_entitlement": f.grant / people,
+        "grant_pool": f.grant.sum(),
+        "grant_scale": 1.0,
+        "grant_shift": 0.0,
+        "national_population": people.sum(),
+        "population": people,
+        "wage": wage,
+        "net_wage": net_wage,
+        "private_output": f.private_sales,
+        "mining_output": mining,
+        "mining_labour": mining_labour,
+        "resource_rent": f.rent,
+        "budget": budget,
+        "leisure": leisure,
+        "services": services,
+        "state_tax": state_tax,
+        "federal_tax": federal_tax,
+        "household_multiplier": marginal * (1 - cost_of_funds * lost_tax),
+        "state_multiplier": marginal * cost_of_funds,
+        # Definitions, which loading compares with the SAM.
+        "consumption": f.consumption,
+        "housing_rent": housing,
+        "grant": f.grant,
+        "state_spending": f.services + f.obligations,
+        "state_revenue": f.state_tax + f.mining_tax + f.housing_tax,
+        "net_mining_rent": f.net_rent.sum(),
+    }
+    base_utility = utility(budget / people, delta3)
+    parameters = options | {
+        "mining_labour_share": alpha,
+        "goods_share": 1 - delta2,
+        "leisure_share": delta2,
+        "household_preference": delta3,
+        "base_population": people,
+        "base_utility": base_utility,
+        "utility_value": budget / people / base_utility,
+        "rent_only_mining": list(states.index[alpha == 0]),
+        "no_mining": list(states.index[mining == 0]),
+    }
+    return Benchmark({"states": list(states.index)}, values, parameters, options=options)

@@ -1,0 +1,1 @@
+"""The bundled scenario workbooks, their builders, and the replication of each paper."""
