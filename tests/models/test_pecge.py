@@ -1,0 +1,45 @@
+import numpy as np
+import pytest
+
+import fedcge
+from fedcge.scenarios.pecge import STATES, passive, transfer
+from helpers import ROOT, cell_at, edited, loaded
+
+
+def test_replication():
+    counts = fedcge.replicate("pecge").groupby("status")["table"].value_counts()
+    assert "fail" not in counts
+    assert counts["pass"].to_dict() == {"Table 1": 156, "Table 2": 6, "Table 3": 72}
+
+
+@pytest.mark.parametrize("state", STATES)
+@pytest.mark.parametrize("share", ["published", "consistent"])
+@pytest.mark.parametrize("governments", ["optimising", "passive"])
+def test_every_version_calibrates(state, share, governments):
+    model = loaded("pecge").recalibrate(state=state, labour_share=share, governments=governments)
+    assert all(check.passed for check in model.check())
+    assert model["labour"].sum() == pytest.approx(8.148)
+    assert np.allclose(model["wage_wedge"], 1) == (share == "consistent")
+
+
+def test_exact_answer_and_the_two_labour_shares():
+    model, consistent = loaded("pecge"), transfer("NSW").with_options(labour_share="consistent")
+    assert model.solve(transfer("NSW")).percent("labour", "state") == pytest.approx(2.2911, abs=1e-4)
+    first, second = model.solve(transfer("NSW"), "johansen"), model.solve(consistent, "johansen")
+    assert second.percent("labour", "state") == pytest.approx(4.41, abs=0.005)
+    assert first.change("utility", "state") < 0 < second.change("utility", "state")
+
+
+def test_passive_option_is_the_swap():
+    model = loaded("pecge")
+    by_option = model.solve(transfer("SA").with_options(governments="passive"))
+    np.testing.assert_allclose(by_option.after, model.solve(passive("SA")).after)
+    assert by_option["payroll_tax"]["change"].abs().max() == 0
+
+
+def test_editing_the_workbook_changes_results(tmp_path):
+    def edit(book):
+        cell_at(book["states"], "NSW", "households").value = 3.5
+
+    model = fedcge.load("pecge", edited(ROOT / "data/pecge.xlsx", tmp_path / "a.xlsx", edit))
+    assert model.solve(transfer("NSW")).percent("labour", "state") > 2.5
