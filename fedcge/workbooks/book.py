@@ -11,6 +11,7 @@ from typing import Protocol
 from ..errors import InputError, Problem
 from ..text import fold, suggest
 from .cells import Sheet
+from .delimited import DelimitedFile
 from .xlsx import MOST_UNPACKED, XlsxFile
 
 _FOR_PEOPLE = ("help", "note", "notes", "readme", "read me", "lists")
@@ -23,15 +24,15 @@ class _File(Protocol):
 
 
 class Book:
-    """A workbook whose sheets are read on demand. The file itself is read once and closed."""
+    """An xlsx, xls or CSV file, whose sheets are read on demand. A CSV has one sheet, named ''."""
 
-    def __init__(self, path: str | PathLike[str]) -> None:
+    def __init__(self, path: str | PathLike[str], encoding: str | None = None) -> None:
         self.path = Path(path)
         self.file = self.path.name
         self._sheets: dict[str, Sheet] = {}
         content = self._content()
         with self._damage():
-            self._source = self._open(content)
+            self._source = self._open(content, encoding)
         self.names = self._source.names
 
     def _content(self) -> bytes:
@@ -48,8 +49,17 @@ class Book:
             message = f"Cannot read it: {error.strerror}. Give a file that you may open."
             raise InputError(Problem(message, str(self.path))) from None
 
-    def _open(self, content: bytes) -> _File:
-        return XlsxFile(content, self.file)
+    def _open(self, content: bytes, encoding: str | None) -> _File:
+        """The content says what a file is; its name may be wrong."""
+        if content.startswith(b"\xd0\xcf\x11\xe0"):
+            from .xls import XlsFile
+
+            return XlsFile(content, self.file)
+        if content.startswith(b"PK\x03\x04"):
+            return XlsxFile(content, self.file)
+        if not content.strip():
+            raise InputError(Problem("The file is empty. Save it again.", self.file))
+        return DelimitedFile(content, self.file, encoding)
 
     @contextmanager
     def _damage(self) -> Iterator[None]:
@@ -79,9 +89,18 @@ class Book:
             self._sheets[found].folder = self.path.resolve().parent
         return self._sheets[found]
 
+    def table_sheet(self, name: str) -> Sheet:
+        """The sheet of this name; or, in a file that holds just one table, that one."""
+        others = [other for other in self.names if fold(other) not in (*_FOR_PEOPLE, "about")]
+        if not self.find(name) and len(filled := [other for other in others if self.sheet(other).rows]) == 1:
+            name = filled[0]
+        return self.sheet(name)
+
     def strangers(self, known: Iterable[str]) -> list[Problem]:
         """A problem for each sheet with content that is neither known nor marked as being for people."""
         expected = {fold(name): name for name in known}
+        if self.names == [""]:
+            raise InputError(Problem("It is text, not a workbook with sheets. Give an .xlsx file.", self.file))
         problems = []
         for name in self.names:
             if fold(name) in _FOR_PEOPLE or name.lstrip().startswith("#"):

@@ -59,6 +59,7 @@ class Sheet:
     rows: dict[int, dict[int, Any]] = field(default_factory=dict)
     merged: list[tuple[int, int, int, int]] = field(default_factory=list)  # top, left, bottom, right
     notes: list[str] = field(default_factory=list)
+    separator: str = ""  # of a CSV file
     folder: Path = Path()  # where file names in its cells start from
 
     def get(self, row: int, column: int) -> Any:
