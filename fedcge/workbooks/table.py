@@ -102,7 +102,8 @@ class SheetTable:
         best, found = 0.0, None
         for number, cells in list(self.sheet.rows.items())[:_HEADER_SEARCH]:
             texts = {fold(value) for value in cells.values() if isinstance(value, str)}
-            near = sum(bool(difflib.get_close_matches(name, texts, 1, 0.75)) for name in known if name not in texts)
+            absent = [name for name in list(known)[:12] if name not in texts]
+            near = sum(bool(difflib.get_close_matches(name, texts - set(known), 1, 0.75)) for name in absent)
             score = len(texts & set(known)) + near / 2 + (len(cells) > 1) / 4
             if score > max(best, 0.25):
                 best, found = score, number
@@ -160,7 +161,8 @@ class SheetTable:
 
     def settle_decimals(self, *columns: str) -> None:
         """Decides from these columns whether numbers stored as text have a decimal point or comma."""
-        evidence = decimal_evidence(row.raw(column) for row in self.rows for column in columns)
+        places = {self.columns.get(column) for column in columns}
+        evidence = decimal_evidence(v for row in self.rows for at, v in row.cells.items() if at in places)
         self.decimal = "," if "," in evidence and "." not in evidence else "."
         if list(evidence) == ["?"] and "," in evidence["?"]:
             number = as_number(evidence["?"])

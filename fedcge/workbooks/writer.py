@@ -157,11 +157,12 @@ def data_workbook(
     sheets: Mapping[str, pd.DataFrame],
     about: Mapping[str, Any] | None = None,
     help_lines: Sequence[str] = (),
+    formats: Mapping[str, str] | None = None,
 ) -> bytes:
     """A data workbook: a sheet for each frame, with its index first. NaN is left blank."""
     writer = Writer("fedcge data")
     for name, frame in sheets.items():
-        writer.page(name).frame(frame, freeze=True)
+        writer.page(name).frame(frame, (formats or {}).get(name, ""), freeze=True)
     total = checksum(cell for page in writer.pages.values() for cell in page.cells)
     if help_lines:
         page = writer.page("help")

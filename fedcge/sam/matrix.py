@@ -1,0 +1,135 @@
+"""A square SAM of any size, and its check."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from ..benchmark import Provenance
+from ..errors import InputError
+from ..text import listing
+from ..workbooks.matrix import BALANCED
+
+MOST_ACCOUNTS = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class Sam:
+    """Payments from each column to each row, stored sparsely. `notes` say what was read and left out."""
+
+    accounts: list[str]
+    cells: sparse.csr_array
+    notes: tuple[str, ...] = ()
+    provenance: Provenance = field(default_factory=Provenance)
+    sheet: str = ""
+    range: str = ""
+
+    @classmethod
+    def from_cells(cls, accounts: Sequence[str], rows: Any, columns: Any, values: Any, **more: Any) -> Sam:
+        """From the row number, column number and value of each cell. Repeats add up."""
+        parts = (np.asarray(values, float), (np.asarray(rows, int), np.asarray(columns, int)))
+        cells = sparse.csr_array(parts, shape=(len(accounts),) * 2)
+        cells.eliminate_zeros()
+        return cls(list(accounts), cells, **more)
+
+    @classmethod
+    def of(cls, table: Sam | pd.DataFrame) -> Sam:
+        """A labelled frame as a Sam. Blanks are zero, and the columns may be in any order."""
+        if isinstance(table, Sam):
+            return table
+        if not isinstance(table, pd.DataFrame):
+            raise InputError(f"Give a DataFrame or a Sam, not {type(table).__name__}. fedcge.sam.read reads a file.")
+        rows, columns = (pd.Index([_name(key) for key in axis]) for axis in table.axes)
+        if repeated := [*rows[rows.duplicated()], *columns[columns.duplicated()]]:
+            raise InputError(f"Accounts appear twice: {listing(dict.fromkeys(repeated))}. Merge or rename them.")
+        if len(odd := rows.symmetric_difference(columns)):
+            raise InputError(f"Accounts lack a row or a column: {listing(odd)}. Give each both.")
+        try:
+            values = table.to_numpy(float, na_value=0.0)[:, columns.get_indexer(rows)]
+        except (TypeError, ValueError) as error:
+            raise InputError(f"A cell is not a number ({error}). Correct it.") from None
+        if not np.isfinite(values).all():
+            row, column = np.argwhere(~np.isfinite(values))[0]
+            raise InputError(f"The cell in row '{rows[row]}', column '{rows[column]}' is infinite. Correct it.")
+        return cls(list(rows), sparse.csr_array(values), provenance=table.attrs.get("provenance", Provenance()))
+
+    @property
+    def frame(self) -> pd.DataFrame:
+        frame = pd.DataFrame(self.cells.toarray(), self.accounts, self.accounts)
+        frame.attrs = {"notes": self.notes, "provenance": self.provenance}
+        return frame
+
+    def to_long(self) -> pd.DataFrame:
+        """A row for each cell that is not zero."""
+        cells, names = self.cells.tocoo(), np.array(self.accounts, object)
+        return pd.DataFrame({"row": names[cells.row], "column": names[cells.col], "value": cells.data})
+
+
+def _name(key: Any) -> str:
+    return ".".join(map(str, key)) if isinstance(key, tuple) else str(key)
+
+
+@dataclass(frozen=True, eq=False)
+class SamCheck:
+    """`imbalances` has the income, spending and gap of each account out of balance, largest gap first."""
+
+    accounts: int
+    total: float
+    max_imbalance: float
+    negative_cells: int
+    imbalances: pd.DataFrame
+    no_spending: list[str]
+    no_income: list[str]
+    empty: list[str]
+
+    @property
+    def balanced(self) -> bool:
+        return self.imbalances.empty
+
+    def to_dict(self) -> dict[str, Any]:
+        gaps = self.imbalances.reset_index().to_dict("records")
+        return vars(self) | {"imbalances": gaps, "balanced": self.balanced}
+
+    def __repr__(self) -> str:
+        lines = [
+            f"{self.accounts:,} accounts; total {self.total:,.12g}; negative cells: {self.negative_cells:,}; "
+            f"largest gap {self.max_imbalance:,.4g}."
+        ]
+        if self.balanced:
+            lines.append("Every account balances.")
+        else:
+            shown = self.imbalances.head(20).rename_axis(None).to_string(float_format=lambda v: f"{v:,.10g}")
+            more = " (the first 20)" if len(self.imbalances) > 20 else ""
+            lines += [f"Out of balance: {len(self.imbalances):,}, largest first{more}.", shown]
+        for what, names in (
+            ("Income but no spending", self.no_spending),
+            ("Spending but no income", self.no_income),
+            ("Empty", self.empty),
+        ):
+            lines += [f"{what}: {listing(names)}."] if names else []
+        return "\n".join(lines)
+
+
+def check(sam: Sam | pd.DataFrame, tolerance: float = BALANCED) -> SamCheck:
+    """Compares each account's income (its row) and spending (its column), relative to its gross flows."""
+    sam = Sam.of(sam)
+    cells, names = sam.cells, pd.Index(sam.accounts, name="account")
+    income, spending = cells.sum(axis=1), cells.sum(axis=0)
+    gross_in, gross_out = abs(cells).sum(axis=1), abs(cells).sum(axis=0)
+    frame = pd.DataFrame({"income": income, "spending": spending, "gap": income - spending}, names)
+    off = frame["gap"].abs() > tolerance * np.maximum(gross_in, gross_out)
+    return SamCheck(
+        accounts=len(names),
+        total=float(cells.sum()),
+        max_imbalance=float(np.abs(income - spending).max(initial=0.0)),
+        negative_cells=int((cells.data < 0).sum()),
+        imbalances=frame[off].sort_values("gap", key=abs, ascending=False, kind="stable"),
+        no_spending=list(names[off & (gross_out == 0)]),
+        no_income=list(names[off & (gross_in == 0)]),
+        empty=list(names[(gross_in == 0) & (gross_out == 0)]),
+    )
