@@ -24,6 +24,7 @@ PARAMETERS = {
 }
 OPTIONS = PARAMETERS | {
     "estimate_elasticity": Option("Use the sigma that minimises the variance of tastes", False),
+    "taste_weights": Option("How that variance weighs the routes", "flows", ("flows", "equal")),
     "planning": Option("What planners fix in every built-out zone", "by zone", ("by zone", *PLANNING)),
     "road_factor": Option("Road over straight-line distance, where a flow has no km", 1.3, minimum=1),
     "income_supplement": Option("Omega: keeps unaffordable choices defined, in $ squared", 100.0, minimum=1),
@@ -54,7 +55,7 @@ def benchmark(city: City, given: Mapping[str, Any]) -> Benchmark:
     options = {name: option.default for name, option in OPTIONS.items()} | dict(given)
     c = Choices(city, options)
     if options["estimate_elasticity"]:
-        options["choice_elasticity"] = c.estimate_elasticity()
+        options["choice_elasticity"] = c.estimate_elasticity(options["taste_weights"] == "flows")
     base = c.calibrate(options["choice_elasticity"])
     zones, routes, dwellings, groups = (list(frame.index) for frame in city.sheets.values())
     beta, travel_price, works = options["labour_share"], options["travel_cost"], c.jobs > 0

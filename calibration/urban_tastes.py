@@ -10,7 +10,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 from scipy import sparse
 from scipy.optimize import minimize_scalar, root
 
@@ -200,20 +199,21 @@ class Choices:
             raise Misfit(faults)
         return base
 
-    def taste_variance(self, sigma: float) -> float:
-        """The variance of the tastes, weighted by the flows; infinite where no tastes fit."""
+    def taste_variance(self, sigma: float, weighted: bool) -> float:
+        """The variance of the tastes about their mean of 1; infinite where no tastes fit."""
         base = self._search(sigma)
-        return np.inf if base is None else float(np.cov(base.taste, aweights=self.flow, ddof=0))
+        weights = self.flow if weighted else None
+        return np.inf if base is None else float(np.average((base.taste - 1) ** 2, weights=weights))
 
-    def estimate_elasticity(self) -> float:
+    def estimate_elasticity(self, weighted: bool) -> float:
         """The sigma that leaves least for tastes to explain."""
         grid = np.geomspace(*ELASTICITIES, 9)
-        best = int(pd.Series(grid).map(self.taste_variance).argmin())
+        best = int(np.argmin([self.taste_variance(sigma, weighted) for sigma in grid]))
         bounds = (grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)])
-        found = float(minimize_scalar(self.taste_variance, bounds=bounds, options={"xatol": 1e-4}).x)
+        found = float(minimize_scalar(self.taste_variance, bounds=bounds, args=(weighted,), options={"xatol": 1e-4}).x)
         if np.isclose(found, ELASTICITIES, rtol=1e-3).any():
             raise CalibrationError(
                 f"The variance of tastes has no minimum for a choice_elasticity from {grid[0]:g} to {grid[-1]:g}. "
-                "Turn estimate_elasticity off, and give a value."
+                "Try the other taste_weights, or turn estimate_elasticity off."
             )
         return found
