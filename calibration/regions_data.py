@@ -14,7 +14,7 @@ import pandas as pd
 from fedcge import Provenance
 from fedcge.sam.regional import USERS, RegionalSam, ratio
 from fedcge.sam.regional_file import regional_workbook
-from fedcge.sam.regionalise import split_regions
+from fedcge.sam.splitting import split_regions
 
 STATES = ["NSW", "VIC", "QLD", "SA", "WA", "TAS", "NT", "ACT"]
 POPULATION = [8.0, 6.5, 5.0, 1.75, 2.6, 0.53, 0.25, 0.42]

@@ -7,6 +7,7 @@
 
 from pathlib import Path as _Path
 
+from . import sam
 from .benchmark import Benchmark, Provenance
 from .catalogue import Values
 from .declare import Declarations
@@ -67,4 +68,5 @@ __all__ = [
     "load",
     "replicate",
     "run",
+    "sam",
 ]

@@ -70,10 +70,11 @@ def _csv_cell(value: object) -> object:
     return "" if value is None or (isinstance(value, float) and math.isnan(value)) else value
 
 
-def csv_bytes(frame: pd.DataFrame) -> bytes:
+def csv_bytes(frame: pd.DataFrame, title: str = "") -> bytes:
     """The frame as UTF-8 CSV, with an apostrophe before any text that Excel would run as a formula."""
     buffer = io.StringIO()
     writer = csv.writer(buffer)
+    writer.writerows([[_csv_cell(title)]] if title else [])
     writer.writerow(map(_csv_cell, frame.columns))
     writer.writerows(zip(*(map(_csv_cell, column.tolist()) for _, column in frame.items()), strict=True))
     text = buffer.getvalue()

@@ -38,10 +38,12 @@ class Sam:
         return cls(list(accounts), cells, **more)
 
     @classmethod
-    def of(cls, table: Sam | pd.DataFrame) -> Sam:
+    def of(cls, table: Any) -> Sam:
         """A labelled frame as a Sam. Blanks are zero, and the columns may be in any order."""
         if isinstance(table, Sam):
             return table
+        if not isinstance(table, pd.DataFrame) and hasattr(table, "to_sam"):
+            return table.to_sam()
         if not isinstance(table, pd.DataFrame):
             raise InputError(f"Give a DataFrame or a Sam, not {type(table).__name__}. fedcge.sam.read reads a file.")
         rows, columns = (pd.Index([_name(key) for key in axis]) for axis in table.axes)
@@ -115,7 +117,7 @@ class SamCheck:
         return "\n".join(lines)
 
 
-def check(sam: Sam | pd.DataFrame, tolerance: float = BALANCED) -> SamCheck:
+def check(sam: Any, tolerance: float = BALANCED) -> SamCheck:
     """Compares each account's income (its row) and spending (its column), relative to its gross flows."""
     sam = Sam.of(sam)
     cells, names = sam.cells, pd.Index(sam.accounts, name="account")

@@ -192,13 +192,13 @@ def _elasticities(arrays: dict[str, np.ndarray], sam: RegionalSam) -> dict[str, 
     for name, header in (("factor_substitution", "P028"), ("occupation_substitution", "SLAB")):
         if header in arrays:
             found[name] = pd.Series(np.average(arrays[header], axis=1, weights=sam.output.T + 1e-12), sam.industries)
-    for name, values, labels in (
+    for name, given, labels in (
         ("transformation", arrays.get("SCET"), sam.industries),
         ("export_demand", np.abs(arrays["P018"]) if "P018" in arrays else None, sam.commodities),
         ("frisch", arrays.get("P021"), sam.regions),
     ):
-        if values is not None:
-            found[name] = pd.Series(values, labels)
+        if given is not None:
+            found[name] = pd.Series(given, labels)
     if "P044" in arrays:
         spent = sam.demand("households")
         marginal = spent.sum(axis=1) @ ratio(arrays["P044"], arrays["P044"].sum(axis=0)).T

@@ -48,6 +48,7 @@ ATTRIBUTES = {
     "industry": ("factor_substitution", "occupation_substitution", "transformation"),
     "commodity": ("import_substitution", "state_substitution", "export_demand", "expenditure_elasticity"),
 }
+_COUNTED = ("regions", "industries", "commodities", "occupations")
 _FIXED = {"final": FINAL, "cost": COSTS, "import": IMPORTS, "user": USERS, "tax": TAXES, "transfer": tuple(TRANSFERS)}
 
 
@@ -240,8 +241,5 @@ class RegionalSam:
             yield agent(payer), agent(receiver), self.transfer(name), ("region",)
 
     def __repr__(self) -> str:
-        return (
-            f"{self.provenance}: {len(self.regions)} regions, {len(self.industries)} industries, "
-            f"{len(self.commodities)} commodities, {len(self.occupations)} occupations, "
-            f"{len(self.margin_commodities)} margins; output {self.make.sum():,.0f}, GDP {self.gross_product.sum():,.0f}"
-        )
+        sizes = ", ".join(f"{name} {len(getattr(self, name))}" for name in _COUNTED)
+        return f"{self.provenance}: {sizes}; output {self.make.sum():,.0f}, GDP {self.gross_product.sum():,.0f}"

@@ -32,8 +32,8 @@ def checksum(cells: Iterable[Any]) -> float:
 class DataBook(Book):
     """Reads tables and SAMs, collecting mistakes in `problems` so that all are reported together."""
 
-    def __init__(self, path: str | PathLike[str]) -> None:
-        super().__init__(path)
+    def __init__(self, path: str | PathLike[str] | Book) -> None:
+        vars(self).update(vars(path if isinstance(path, Book) else Book(path)))
         self.problems: list[Problem] = []
         self._notes: list[str] = []
         self._rows: dict[tuple[str, Any], Row] = {}

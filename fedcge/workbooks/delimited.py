@@ -64,6 +64,8 @@ class DelimitedFile:
         try:
             records = csv.reader(stream, delimiter=sheet.separator, skipinitialspace=True)
             for number, record in enumerate(records, 1):
+                if "'" in "".join(record):  # the guard that stops Excel running a label as a formula
+                    record = [text[1:] if text[:2] in ("'=", "'+", "'-", "'@") else text for text in record]
                 cells = {column: text for column, text in enumerate(record, 1) if text and not text.isspace()}
                 if cells and not (stated and number == 1):
                     sheet.rows[number] = cells

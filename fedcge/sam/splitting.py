@@ -41,7 +41,7 @@ def _shares(national: RegionalSam, table: pd.DataFrame) -> tuple[np.ndarray, dic
     known = [*national.industries, *national.groups, *DRIVERS]
     if unknown := [name for name in table.index if fold(name) not in map(fold, known)]:
         raise InputError(f"The shares name no industry or group: {listing(unknown)}. {suggest(unknown[0], known)}")
-    found = {}
+    found: dict[str, np.ndarray] = {}
     for group, members in sorted(national.groups.items(), key=lambda item: -len(item[1])):
         found |= dict.fromkeys(members, rows[fold(group)]) if fold(group) in rows else {}
     found |= {name: rows[fold(name)] for name in national.industries if fold(name) in rows}

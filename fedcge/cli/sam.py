@@ -1,0 +1,215 @@
+"""The `fedcge sam` commands."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import click
+import pandas as pd
+
+from .. import sam as sams
+from ..errors import InputError, Problem
+from ..sam import RegionalSam, Sam, balancing, splitting, tables
+from ..sam.regional_file import model_sheets
+from ..text import listing
+from ..workbooks.book import Book
+from ..workbooks.matrix import BALANCED
+from .models import PATH, echo_rows
+
+_output = click.option("-o", "--output", type=PATH, required=True, metavar="FILE", help="The file to write.")
+_layout = click.option("--layout", type=click.Choice(["square", "long"]), help="How to lay out the SAM written.")
+_column = click.option("--column", help="The mapping's column of groups, if it has several.")
+
+
+def _reading(command: Callable[..., Any]) -> Callable[..., Any]:
+    for add in (
+        click.option("--encoding", help="Of a CSV file, such as cp1250."),
+        click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark of numbers kept as text."),
+        click.option("--transpose/--no-transpose", default=None, help="Whether each row pays each column."),
+        click.option("--range", metavar="B2:K11", help="The cells of the SAM's numbers."),
+        click.option("--sheet", help="The sheet that holds the SAM."),
+        click.argument("file", type=PATH),
+    ):
+        command = add(command)
+    return command
+
+
+def _read(file: Path, reading: dict[str, Any]) -> Sam | RegionalSam:
+    sam = sams.load(file, **reading)
+    if isinstance(sam, RegionalSam):
+        click.echo(f"Read {file.name}. {sam!r}")
+    else:
+        sheet = f", sheet '{sam.sheet}'" if sam.sheet else ""
+        click.echo(f"Read {file.name}{sheet}, cells {sam.range}. Data: {sam.provenance.full_label}.")
+        click.echo("".join(f"  {note}\n" for note in sam.notes), nl=False)
+    return sam
+
+
+def _write(sam: Any, output: Path, inputs: list[Path | None], layout: str | None = None, **extra: Any) -> None:
+    path = sams.write(sam, output, layout, inputs=[path for path in inputs if path], extra=extra)
+    if isinstance(sam, RegionalSam):
+        click.echo("\n  ".join([repr(sam), *sam.provenance.notes]))
+    click.echo(f"Wrote {path}")
+
+
+def _say_dropped(file: Path, sam: Sam | RegionalSam) -> None:
+    if isinstance(sam, RegionalSam) and (sheets := model_sheets(Book(file))):
+        click.echo(f"Not carried over, since they belong to one model: the sheets {listing(sheets)}.")
+
+
+def _aggregated(sam: Sam | RegionalSam, mapping: Path, column: str | None) -> Any:
+    labels = sam.accounts if isinstance(sam, Sam) else sam.regions + sam.industries + sam.commodities + sam.occupations
+    groups = tables.read_mapping(mapping, labels, column)
+    try:
+        return sams.aggregate(sam, groups)
+    except InputError as error:
+        raise InputError(replace(problem, file=mapping.name) for problem in error.problems) from None
+
+
+@click.group("sam")
+def group() -> None:
+    """Read, check, balance, aggregate and build social accounting matrices."""
+
+
+@group.command()
+@_reading
+@click.option("--json", "as_json", is_flag=True, help="Print the findings as JSON.")
+@click.option(
+    "--tolerance", type=click.FloatRange(0), default=BALANCED, show_default=True, help="Relative, by account."
+)
+@click.option("--strict", is_flag=True, help="Exit with 1 if any account is out of balance.")
+def check(file: Path, as_json: bool, tolerance: float, strict: bool, **reading: Any) -> None:
+    """Find the SAM in FILE, and name the accounts out of balance."""
+    sam = Sam.of(sams.load(file, **reading) if as_json else _read(file, reading))
+    found = sams.check(sam, tolerance)
+    read = {"sheet": sam.sheet, "range": sam.range, "notes": sam.notes, "label": sam.provenance.full_label}
+    click.echo(json.dumps(found.to_dict() | read, indent=1) if as_json else repr(found))
+    if strict and not found.balanced:
+        raise SystemExit(1)
+
+
+@group.command()
+@_reading
+@_output
+@_layout
+@click.option("--method", type=click.Choice(balancing.METHODS, False), default="gras", show_default=True)
+@click.option("--totals", type=PATH, metavar="FILE", help="Known totals, in columns account and total.")
+@click.option("--fixed", type=PATH, metavar="FILE", help="Cells to hold, in columns row, column and perhaps value.")
+def balance(
+    file: Path, output: Path, layout: str | None, method: str, totals: Path | None, fixed: Path | None, **reading: Any
+) -> None:
+    """Balance the SAM in FILE with the least change, keeping signs and zeros."""
+    sam = _read(file, reading)
+    accounts = Sam.of(sam).accounts
+    known = tables.read_totals(totals, accounts) if totals else None
+    done = sams.balance(sam, method, known, tables.read_fixed(fixed, accounts) if fixed else {})
+    click.echo(repr(done))
+    _say_dropped(file, sam)
+    extra: dict[str, Any] = {"# changes": done.changes.head(1000).set_index("row")}
+    if isinstance(sam, Sam) and (book := Book(file, reading["encoding"])).find("accounts") and book.find("about"):
+        extra["accounts"] = tables.read_accounts(file, accounts)
+    _write(done.sam, output, [file, totals, fixed], layout, **extra)
+
+
+@group.command()
+@_reading
+@_output
+@_layout
+@click.option(
+    "--mapping", type=PATH, metavar="FILE", help="Columns account and group. [default: FILE's sheet 'mapping']"
+)
+@_column
+def aggregate(
+    file: Path, output: Path, layout: str | None, mapping: Path | None, column: str | None, **reading: Any
+) -> None:
+    """Merge the accounts of the SAM in FILE by a mapping."""
+    sam = _read(file, reading)
+    if mapping is None and not Book(file, reading["encoding"]).find("mapping"):
+        raise InputError(Problem("It has no sheet 'mapping'. Add one, or give --mapping FILE.", file.name))
+    merged = _aggregated(sam, mapping or file, column)
+    _say_dropped(file, sam)
+    if isinstance(merged, Sam):
+        click.echo(repr(sams.check(merged)))
+    _write(merged, output, [file, mapping], layout)
+
+
+@group.command("from-abs")
+@click.argument("file", type=PATH)
+@_output
+def from_abs(file: Path, output: Path) -> None:
+    """Make a national SAM from the ABS's input-output Table 5."""
+    sam, accounts = sams.from_abs(file)
+    industries, role = accounts.index[accounts["role"] == "industry"], accounts["role"]
+    income = sam.loc[role.isin(["labour", "capital", "product tax", "production tax"]).to_numpy()].sum().sum()
+    click.echo(f"{len(industries)} industries; output {sam[industries].sum().sum():,.0f}, GDP {income:,.0f} ($m).")
+    _write(sam, output, [file], accounts=accounts)
+
+
+@group.command("from-mmrf")
+@click.argument("file", type=PATH, required=False)
+@_output
+@click.option("--sample", is_flag=True, help="Use the 2017 database in the harpy3 package.")
+@click.option("--mapping", type=PATH, metavar="FILE", help="Aggregate by the columns account and group.")
+@_column
+@click.option("--all-occupations", is_flag=True, help="Keep every occupation, not just the major groups.")
+def from_mmrf(
+    file: Path | None, output: Path, sample: bool, mapping: Path | None, column: str | None, all_occupations: bool
+) -> None:
+    """Make a multi-region workbook from an MMRF database in HAR format."""
+    if sample == (file is not None):
+        raise InputError("Give either a HAR file or --sample.")
+    sam = sams.from_mmrf(file, all_occupations=all_occupations)
+    _write(_aggregated(sam, mapping, column) if mapping else sam, output, [file, mapping])
+
+
+@group.command()
+@_reading
+@_output
+@click.option("--shares", type=PATH, required=True, metavar="FILE", help="The size of each industry in each region.")
+@click.option("--accounts", type=PATH, metavar="FILE", help="Each account's role. [default: FILE's sheet 'accounts']")
+@click.option("--population", type=PATH, metavar="FILE", help="Each region's population.")
+@click.option("--compare", type=PATH, metavar="FILE", help="Published gross products to set beside the result.")
+@click.option("--year", help="The year to take from files that cover several, such as 2017-18.")
+@click.option("--method", type=click.Choice(splitting.METHODS, False), default="gravity", show_default=True)
+@click.option("--distances", type=PATH, metavar="FILE", help="Kilometres between regions.")
+@click.option("--decay", default=1.0, show_default=True, help="The elasticity of trade to distance.")
+@click.option("--state-spending", default=0.6, show_default=True, help="The states' share of government purchases.")
+@click.option("--state-taxes", default=0.3, show_default=True, help="The states' share of indirect taxes.")
+def regionalise(file: Path, output: Path, year: str | None, **given: Any) -> None:
+    """Split the national SAM in FILE into regions, and estimate the trade between them."""
+    paths = {name: given.pop(name) for name in ("shares", "accounts", "population", "compare", "distances")}
+    assumptions = {name: given.pop(name) for name in ("method", "decay", "state_spending", "state_taxes")}
+    national, accounts = _read(file, given), None
+    if isinstance(national, Sam):
+        if not paths["accounts"] and not Book(file, given["encoding"]).find("accounts"):
+            advice = "Add one with the columns account and role, or give --accounts FILE."
+            raise InputError(Problem(f"It has no sheet 'accounts'. {advice}", file.name))
+        accounts = tables.read_accounts(paths["accounts"] or file, national.accounts)
+    shares = tables.read_shares(paths["shares"], year)
+    regions = list(shares.columns)
+    click.echo(f"Regional shares: {shares.attrs['measure']}, from {paths['shares'].name}.")
+    if paths["population"]:
+        people = _by_region(paths["population"], "population", regions, year)
+        persons = people.sum() > 10_000  # no country has that many millions
+        click.echo(f"Population is taken to be in {'persons' if persons else 'millions'}.")
+        assumptions["population"] = people / 1e6 if persons else people
+    if paths["distances"]:
+        assumptions["distances"] = tables.read_distances(paths["distances"], regions)
+    sam = sams.regionalise(national, shares, accounts, **assumptions)
+    product = sam.gross_product.to_frame()
+    if paths["compare"]:
+        product["published"] = _by_region(paths["compare"], "gross product", regions, year)
+        product["difference %"] = 100 * (product["gross product"] / product["published"] - 1)
+    echo_rows(product.round(1))
+    _write(sam, output, [file, *paths.values()], **{"# gross product": product})
+
+
+def _by_region(path: Path, what: str, regions: list[str], year: str | None) -> pd.Series:
+    figures = tables.read_by_region(path, what, regions, year)
+    if figures.attrs["left out"]:
+        click.echo(f"Left out of {path.name}, having no shares: {listing(figures.attrs['left out'])}.")
+    return figures

@@ -1,0 +1,236 @@
+"""Finding the SAM in a file, and writing one."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from openpyxl.utils import range_boundaries
+
+from ..benchmark import Provenance
+from ..errors import InputError, Problem
+from ..files import csv_bytes, write_files
+from ..text import fold, listing, match
+from ..workbooks.book import Book
+from ..workbooks.cells import Sheet, Unreadable, address, as_label
+from ..workbooks.data import DataBook
+from ..workbooks.writer import MOST_ROWS, data_workbook
+from . import long_form
+from .amounts import NoSam, bad_cell, is_text, words
+from .layout import Cells, Layout
+from .matrix import MOST_ACCOUNTS, Sam
+from .regional import RegionalSam
+from .regional_file import is_regional, read_regional, regional_workbook
+from .square import SquareReader
+
+PathName = str | PathLike[str]
+Box = tuple[int, int, int, int]  # top, left, bottom, right
+_WIDEST = 2000  # accounts; a larger SAM is written in long form unless asked otherwise
+
+
+def _box(text: str) -> Box:
+    try:
+        left, top, right, bottom = range_boundaries(text.replace("$", "").strip().upper())
+        if 0 < top < bottom and 0 < left < right:
+            return top, left, bottom, right
+    except (ValueError, TypeError):
+        pass
+    raise InputError(f"The range '{text}' is not a block of cells. Write it as B2:K11.")
+
+
+def _within(cells: Cells, top: float, left: float, bottom: float, right: float) -> Cells:
+    rows = ((r, {c: v for c, v in row.items() if left <= c <= right}) for r, row in cells.items() if top <= r <= bottom)
+    return {r: row for r, row in rows if row}
+
+
+def _outside(sheet: Sheet, box: Box, layout: Layout) -> list[str]:
+    """Says where there are numbers that were neither read nor already named as left out."""
+    rows, columns = set(layout.rows.lines), set(layout.columns.lines)
+    stray = [
+        (r, c)
+        for r, row in sheet.rows.items()
+        if r >= box[0]
+        for c in (row.keys() - columns if r in rows else row)
+        if c >= box[1] and not is_text(row[c])
+    ]
+    if inside := [(r, c) for r, c in stray if r <= box[2] and c <= box[3] and sheet.get(r, c) not in (0, "0")]:
+        message = "This number is inside the matrix, but has no label. Name its account, or delete the line."
+        raise InputError([sheet.problem(message, *place) for place in sorted(inside)[:5]])
+    places = listing((address(*place) for place in sorted(stray)), 3)
+    return [f"Left out numbers outside the labelled matrix: {places}."] if stray else []
+
+
+def _matrix(
+    sheet: Sheet, cells: Cells, box: Box | None, decimal: str | None, transpose: bool | None
+) -> tuple[Sam, Box]:
+    layout = Layout(cells, box)
+    if not layout.found:
+        raise NoSam(sheet.problem("No row and column carry the same labels."))
+    reader = SquareReader(sheet, cells, layout, decimal, exact=box is not None)
+    sam = reader.read()
+    if transpose is None:
+        reader.require_orientation()
+    outside = _outside(sheet, reader.box, layout) if cells is sheet.rows else []
+    return replace(sam, notes=(*sam.notes, *outside)), reader.box
+
+
+def _in_sheet(sheet: Sheet, box: Box | None, decimal: str | None, transpose: bool | None) -> Sam:
+    cells = _within(sheet.rows, *box) if box else sheet.rows
+    if where := long_form.by_header(cells):
+        return long_form.read_long(sheet, cells, where, decimal, transpose)
+    if (where := long_form.by_shape(cells)) and len(cells) > 2 * len(where.receiver) + 1:
+        return long_form.read_long(sheet, cells, where, decimal, transpose)
+    if box and sum(map(is_text, cells.get(box[0], {}).values())) < 2:  # the numbers alone, with labels outside
+        if max(box[2] - box[0], box[3] - box[1]) > MOST_ACCOUNTS + 10:
+            raise InputError(sheet.problem(f"The range is over the limit of {MOST_ACCOUNTS:,} accounts. Narrow it."))
+        return _matrix(sheet, _within(sheet.rows, 1, 1, *box[2:]), box, decimal, transpose)[0]
+    try:
+        sam, found = _matrix(sheet, cells, None, decimal, transpose)
+    except NoSam:
+        if where:
+            return long_form.read_long(sheet, cells, where, decimal, transpose)
+        raise
+    top, left, bottom, right = found
+    end = float("inf")
+    around = (
+        ()
+        if box
+        else ((bottom + 1, 1, end, end), (1, 1, top - 2, end), (1, right + 1, end, end), (1, 1, end, left - 2))
+    )
+    for window in around:
+        try:
+            other = _matrix(sheet, _within(cells, *window), None, decimal, False)[0]
+        except InputError:
+            continue
+        if len(other.accounts) > 2 or len(sam.accounts) == 2:
+            message = f"It holds more than one matrix, at {sam.range} and {other.range}. Choose one with --range."
+            raise InputError(sheet.problem(message))
+    return sam
+
+
+def _in_book(book: Book, box: Box | None, decimal: str | None, transpose: bool | None) -> Sam:
+    """The one SAM among the sheets. A sheet called 'SAM' is taken at its word."""
+    own = book.find("sam")
+    found: dict[str, Sam | InputError] = {}
+    for name in [own] if own else book.names:
+        try:
+            found[name] = _in_sheet(book.sheet(name), box, decimal, transpose)
+        except NoSam:
+            continue
+        except InputError as error:
+            found[name] = error
+    named = [name for name in found if "sam" in words(name)]
+    choices = named if len(named) == 1 else list(found)
+    if len(choices) > 1:
+        sizes = (f"'{n}'" + (f" ({len(s.accounts)} accounts)" if isinstance(s, Sam) else "") for n, s in found.items())
+        raise InputError(
+            Problem(f"Several sheets hold a matrix: {listing(sizes)}. Choose one with --sheet.", book.file)
+        )
+    if not choices:
+        raise _not_found([book.sheet(name) for name in ([own] if own else book.names)], book.file)
+    if isinstance(sam := found[choices[0]], InputError):
+        raise sam
+    others = [f"'{name}'" for name in book.names if name != sam.sheet and fold(name) not in ("about", "help")]
+    return replace(sam, notes=(*sam.notes, *([f"Left out sheets {listing(others)}."] if others else [])))
+
+
+def _not_found(sheets: Sequence[Sheet], file: str) -> InputError:
+    unread = [
+        bad_cell(sheet, r, c)
+        for sheet in sheets
+        for r, row in list(sheet.rows.items())[:50]
+        for c, value in row.items()
+        if isinstance(value, Unreadable)
+    ]
+    message = (
+        "No SAM was found. It needs the same labels along a row and down a column, or columns headed row, column "
+        "and value. If the labels differ, give the numbers' cells with --sheet and --range."
+    )
+    return InputError([Problem(message, file, sheets[0].name if len(sheets) == 1 else ""), *unread[:5]])
+
+
+def _open(path: PathName, encoding: str | None) -> tuple[Book, Provenance]:
+    """The file; as a `DataBook` if its `about` sheet is in our form."""
+    book = Book(path, encoding)
+    rows = book.sheet("about").rows.values() if book.find("about") else ()
+    if any([fold(as_label(v)) for v in row.values()][:2] == ["item", "value"] for row in rows):
+        data = DataBook(book)
+        return data, data.provenance
+    return book, Provenance(file=book.file)
+
+
+def load(
+    path: PathName,
+    sheet: str | None = None,
+    range: str | None = None,
+    transpose: bool | None = None,
+    *,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> Sam | RegionalSam:
+    """What the file holds: a sparse `Sam`, or a `RegionalSam` if it is a multi-region workbook.
+
+    `range` is the cells of the numbers, with or without their labels. `transpose` says that each row
+    pays each column.
+    """
+    if decimal not in (None, ".", ","):
+        raise InputError(f"The decimal mark '{decimal}' is unknown. Give . or ,")
+    book, provenance = _open(path, encoding)
+    if is_regional(book) and not (sheet or range or transpose):
+        return read_regional(book if isinstance(book, DataBook) else DataBook(book), balanced=False)
+    box = _box(range) if range else None
+    if sheet and book.names != [""]:
+        try:
+            sam = _in_sheet(book.sheet(sheet), box, decimal, transpose)
+        except NoSam:
+            raise _not_found([book.sheet(sheet)], book.file) from None
+    else:
+        sam = _in_book(book, box, decimal, transpose)
+    if len(sam.accounts) > MOST_ACCOUNTS or not np.isfinite(np.abs(sam.cells.data / 1e300).sum() * 1e304):
+        raise InputError(
+            Problem(f"It is over the limit of {MOST_ACCOUNTS:,} accounts, or of a number's size.", book.file)
+        )
+    notes = (*book.sheet(sam.sheet).notes, *sam.notes, *(["Transposed."] if transpose else []))
+    return replace(sam, cells=sam.cells.T.tocsr() if transpose else sam.cells, notes=notes, provenance=provenance)
+
+
+def sam_bytes(
+    sam: Sam | RegionalSam, suffix: str, layout: str | None = None, extra: Mapping[str, pd.DataFrame] | None = None
+) -> bytes:
+    suffix = suffix.lower()
+    if suffix not in (".xlsx", ".csv"):
+        raise InputError(f"Cannot write a '{suffix}' file. End the name in .xlsx or .csv.")
+    if isinstance(sam, RegionalSam):
+        if suffix == ".xlsx" and not layout:
+            return regional_workbook(sam, extra)
+        sam = sam.to_sam()
+    layout = match(layout or ("long" if len(sam.accounts) > _WIDEST else "square"), ("square", "long"), "layout")
+    if layout == "long":
+        # A zero on the diagonal for each account keeps the accounts' order, and any that are empty.
+        diagonal = pd.DataFrame({"row": sam.accounts, "column": sam.accounts, "value": sam.cells.diagonal()})
+        table = pd.concat([diagonal, sam.to_long().query("row != column")]).set_index("row")
+    else:
+        table = sam.frame.replace(0.0, np.nan).rename_axis("column pays row")
+    if suffix == ".csv":
+        title = f"# {sam.provenance}" if sam.provenance.label != "unlabelled" else ""
+        return csv_bytes(table.reset_index(allow_duplicates=True), title)
+    if len(table) >= MOST_ROWS:
+        raise InputError("The SAM has more cells than Excel has rows. Write it as .csv.")
+    return data_workbook(sam.provenance, {"sam": table, **(extra or {})})
+
+
+def write(
+    sam: Sam | RegionalSam | pd.DataFrame,
+    path: PathName,
+    layout: str | None = None,
+    *,
+    extra: Mapping[str, pd.DataFrame] | None = None,
+    inputs: Sequence[Path] = (),
+) -> Path:
+    """Saves as .xlsx or .csv, in the 'square' or 'long' layout; or as a multi-region workbook."""
+    content = sam_bytes(sam if isinstance(sam, RegionalSam) else Sam.of(sam), Path(path).suffix, layout, extra)
+    return write_files({Path(path): content}, inputs)[0]

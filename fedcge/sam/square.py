@@ -1,0 +1,243 @@
+"""Reading a matrix whose layout is known: which lines are accounts, and which are totals or memos."""
+
+from __future__ import annotations
+
+from array import array
+from collections import Counter
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..errors import InputError, Problem
+from ..text import fold, listing, suggest
+from ..workbooks.cells import Sheet, Unreadable, address
+from .amounts import NoSam, bad_cell, is_total, may_be_total, read_amounts, relative_gap, words
+from .layout import Cells, Layout, Side
+from .matrix import MOST_ACCOUNTS, Sam
+
+_SPENDING = {"expenditure", "expenditures", "spending", "payments", "outlays"}
+_INCOME = {"income", "receipts", "revenue", "revenues"}
+
+
+def _numbered(keys: list[str]) -> list[str]:
+    """A label that repeats stands for a new account each time."""
+    seen: Counter[str] = Counter()
+    numbered = []
+    for key in keys:
+        seen[key] += 1
+        numbered.append(key if seen[key] == 1 else f"{key} ({seen[key]})")
+    return numbered
+
+
+class SquareReader:
+    """Lines are known by their position in the layout. Axis 0 is the rows, and axis 1 the columns."""
+
+    def __init__(self, sheet: Sheet, cells: Cells, layout: Layout, decimal: str | None, exact: bool) -> None:
+        self.sheet, self.notes, self._exact = sheet, list[str](), exact
+        self.sides: tuple[Side, Side] = (layout.rows, layout.columns)
+        if (size := min(len(side.lines) for side in self.sides)) > MOST_ACCOUNTS + 10:
+            raise InputError(sheet.problem(f"It has {size:,} accounts; the limit is {MOST_ACCOUNTS:,}. Aggregate it."))
+        self.totals = [{n for n, name in enumerate(side.names) if is_total(name)} for side in self.sides]
+        columns = {key: n for n, key in enumerate(_numbered(layout.columns.keys)) if n not in self.totals[1]}
+        rows = enumerate(_numbered(layout.rows.keys))
+        self.pairs = {n: columns[key] for n, key in rows if key in columns and n not in self.totals[0]}
+        self._agreeing = len(self.pairs)
+        self._read_values(cells, decimal)
+
+    def _read_values(self, cells: Cells, decimal: str | None) -> None:
+        position = {line: n for n, line in enumerate(self.sides[1].lines)}
+        counts, columns, raw = [], array("i"), list[Any]()
+        for line in self.sides[0].lines:
+            row = {c: v for c, v in cells.get(line, {}).items() if c in position and v != 0 and v != "0"}
+            counts.append(len(row))
+            columns.extend(map(position.__getitem__, row))
+            raw += row.values()
+        self._at = i, j = np.repeat(np.arange(len(counts)), counts), np.array(columns, int)
+        partner = np.full(len(position), -1)
+        partner[list(self.pairs.values())] = list(self.pairs)
+        core = np.isin(i, list(self.pairs)) & (partner[j] >= 0)
+        self._values, notes = read_amounts(
+            self.sheet, raw, decimal, lambda values: relative_gap(i[core], partner[j[core]], values[core], len(counts))
+        )
+        self.notes += notes
+        shape = (len(counts), len(position))
+        matrix = sparse.csr_array((np.where(np.isfinite(self._values), self._values, 0.0), (i, j)), shape=shape)
+        self._views = (matrix, matrix.T.tocsr())
+
+    def _paired(self, axis: int) -> list[int]:
+        return list(self.pairs.values() if axis else self.pairs)
+
+    def _line(self, axis: int, n: int) -> np.ndarray:
+        """A line's values at each account."""
+        return self._views[axis][[n]].toarray()[0, self._paired(1 - axis)]
+
+    def _sums(self, axis: int, lines: list[int]) -> np.ndarray:
+        return self._views[axis][lines].sum(axis=0)[self._paired(1 - axis)]
+
+    def _adds_up(self, axis: int, n: int) -> bool:
+        """Whether the line is the sum of those before it, of a run just before it, or of all the others."""
+        line, others = self._line(axis, n), sorted(set(self._paired(axis)) - {n})
+        before = [m for m in others if m < n]
+        running = np.cumsum(self._views[axis][:, self._paired(1 - axis)].sum(axis=1)[before[::-1]])
+        start = int(np.abs(running - line.sum()).argmin()) + 1 if before else 0
+        return bool(line.any()) and any(
+            np.abs(self._sums(axis, run) - line).sum() <= 0.002 * np.abs(line).sum()
+            for run in (before[-start:], others)
+            if len(run) > 1 or (run and may_be_total(self.sides[axis].names[n]))
+        )
+
+    def _drop_named_totals(self) -> None:
+        """Takes out lines such as 'Total activities', which stand on both sides as an account does."""
+        for n, m in list(self.pairs.items()):
+            name = self.sides[0].names[n]
+            last = n == max(self.pairs) and len(self.pairs) > 3
+            corner = last and np.isclose(self._line(0, n)[-1], self._line(0, n)[:-1].sum(), rtol=0.002)
+            if not (may_be_total(name) or corner):
+                continue
+            beyond = self.totals[0] and last and n > max(self.totals[0])
+            if (
+                beyond
+                or self._adds_up(0, n)
+                or self._adds_up(1, m)
+                or (last and not self._line(0, n).any() and not corner)
+            ):
+                del self.pairs[n]
+                self.totals[0].add(n)
+                self.totals[1].add(m)
+
+    def _loose(self, axis: int) -> list[int]:
+        """Lines with no partner that might still be accounts."""
+        side, paired = self.sides[axis], set(self._paired(axis))
+        end = min((n for n in self.totals[axis] if n > max(paired, default=0)), default=len(side.lines))
+        loose = [n for n in range(end) if n not in paired and n not in self.totals[axis]]
+        if self._exact:
+            return loose
+        filled = set(self._at[axis].tolist())
+        counting = np.arange(1, len(paired) + 1)
+        return [
+            n
+            for n in loose
+            if n in filled
+            and not may_be_total(side.names[n])
+            and not (paired and n < min(paired) and np.array_equal(self._line(axis, n), counting))
+        ]
+
+    def _gaps(self) -> np.ndarray:
+        return self._sums(1, self._paired(1)) - self._sums(0, self._paired(0))
+
+    def _pair_by_position(self) -> list[list[int]]:
+        """Pairs loose rows and columns that stand in the same places. Gives the lines still loose."""
+        loose = [self._loose(0), self._loose(1)]
+        rows, columns = (sorted(self._paired(axis) + loose[axis]) for axis in (0, 1))
+        by_place = dict(zip(rows, columns, strict=False))
+        if not loose[0] or len(rows) != len(columns) or [by_place[n] for n in loose[0]] != loose[1]:
+            return loose
+        before, old = dict(self.pairs), np.abs(self._gaps()).sum()
+        self.pairs = {n: before.get(n, by_place[n]) for n in rows}
+        trailing = before and min(loose[0]) > max(before)
+        if trailing and not self._exact and np.abs(self._gaps()).sum() >= old:
+            self.pairs = before
+            return loose
+        guessed = (f"'{self.sides[0].names[n]}' with '{self.sides[1].names[by_place[n]]}'" for n in loose[0])
+        self.notes.append(f"Rows and columns with different labels were paired by position: {listing(guessed, 6)}.")
+        return [[], []]
+
+    def _one_sided(self, loose: list[list[int]]) -> list[list[int]]:
+        """The loose lines that are accounts: those without which the others balance worse."""
+        gaps = self._gaps()
+        kept = [
+            [
+                n
+                for n in loose[axis]
+                if self._exact or np.abs(gaps + sign * self._line(axis, n)).sum() < np.abs(gaps).sum()
+            ]
+            for axis, sign in ((0, -1), (1, 1))
+        ]
+        # In an input-output table, value added and final demand close the gaps only together.
+        together = gaps - self._sums(0, loose[0]) + self._sums(1, loose[1])
+        if all(loose) and np.abs(together).sum() < np.abs(gaps).sum():
+            kept = loose
+        if all(kept):
+            raise InputError(self._unmatched(kept))
+        return kept
+
+    def _unmatched(self, loose: list[list[int]]) -> list[Problem]:
+        names = [[side.names[n] for n in lines] for side, lines in zip(self.sides, loose, strict=True)]
+        message = "The row '{}' has no column. {} Give both one label, or give the SAM's cells with --range."
+        return [
+            self.sheet.problem(
+                message.format(name, suggest(name, names[1][:200]).replace("Choose from", "Columns with no row")),
+                self.sides[0].lines[n],
+                max(self.sides[1].lines[0] - 1, 1),
+            )
+            for n, name in zip(loose[0][:20], names[0], strict=False)
+        ]
+
+    def require_orientation(self) -> None:
+        """Refuses a table whose totals say that the rows pay."""
+        rows, columns = (
+            set().union(*(words(side.names[n]) for n in totals))
+            for side, totals in zip(self.sides, self.totals, strict=True)
+        )
+        if rows & _INCOME and columns & _SPENDING and not (rows & _SPENDING or columns & _INCOME):
+            message = (
+                "The rows add up to spending and the columns to income, which is the reverse of the usual. "
+                "Give --transpose if each row pays each column, or --no-transpose."
+            )
+            raise InputError(self.sheet.problem(message))
+
+    def read(self) -> Sam:
+        self._drop_named_totals()
+        loose = self._pair_by_position()
+        if len(self.pairs) < 2 or (len(self.pairs) < max(map(len, loose)) / 2):
+            raise NoSam(self.sheet.problem("Its row labels and column labels do not agree."))
+        if self._agreeing < len(self.pairs) / 2 and not self._exact:
+            gross = np.abs(self._sums(0, self._paired(0))).sum()
+            if not np.abs(self._gaps()).sum() < 0.05 * gross:
+                raise NoSam(self.sheet.problem("Its row labels and column labels do not agree."))
+        extra = self._one_sided(loose)
+        number = [np.full(len(side.lines), -1) for side in self.sides]
+        order = sorted([*self.pairs, *extra[0]])
+        number[0][order] = np.arange(len(order))
+        number[1][self._paired(1)] = number[0][self._paired(0)]
+        number[1][extra[1]] = len(order) + np.arange(len(extra[1]))
+        names = [self.sides[0].names[n] for n in order] + [self.sides[1].names[n] for n in extra[1]]
+        i, j = self._at
+        inside = (number[0][i] >= 0) & (number[1][j] >= 0)
+        rows, columns = (np.array(side.lines) for side in self.sides)
+        bad = np.flatnonzero(inside & ~np.isfinite(self._values))
+        if not inside.any() or (
+            len(bad) == inside.sum() and not isinstance(self.sheet.get(rows[i[bad[0]]], columns[j[bad[0]]]), Unreadable)
+        ):
+            raise NoSam(self.sheet.problem("There are no numbers between its labels."))
+        if len(bad):
+            raise InputError([bad_cell(self.sheet, int(rows[i[k]]), int(columns[j[k]])) for k in bad[:1000]])
+        rows, columns = rows[number[0] >= 0], columns[number[1] >= 0]
+        self.box = (int(rows.min()), int(columns.min()), int(rows.max()), int(columns.max()))
+        self._explain(number, extra, names)
+        place = f"{address(*self.box[:2])}:{address(*self.box[2:])}"
+        parts = (_numbered(names), number[0][i[inside]], number[1][j[inside]], self._values[inside])
+        return Sam.from_cells(*parts, notes=tuple(self.notes), sheet=self.sheet.name, range=place)
+
+    def _explain(self, number: list[np.ndarray], extra: list[list[int]], names: list[str]) -> None:
+        rows, columns = self.sides
+        respelt = [
+            f"'{rows.names[n]}' and '{columns.names[m]}'"
+            for n, m in self.pairs.items()
+            if rows.keys[n] == columns.keys[m] and rows.names[n] != columns.names[m]
+        ]
+        if respelt:
+            self.notes.append(f"Taken as one account despite their spelling: {listing(respelt, 5)}.")
+        if repeated := [name for name, count in Counter(map(fold, names)).items() if count > 1]:
+            self.notes.append(f"Labels that repeat are separate accounts, paired in order: {listing(repeated, 5)}.")
+        for axis, (side, word, other) in enumerate(((rows, "rows", "column"), (columns, "columns", "row"))):
+            if extra[axis]:
+                self.notes.append(f"Accounts with no {other}: {listing(side.names[n] for n in extra[axis])}.")
+            left = [n for n in np.flatnonzero(number[axis] < 0).tolist() if side.names[n]]
+            for what, lines in (
+                (f"total {word}", [n for n in left if n in self.totals[axis]]),
+                (f"{word} with no matching {other}", [n for n in left if n not in self.totals[axis]]),
+            ):
+                if lines:
+                    self.notes.append(f"Left out {what}: {listing((repr(side.names[n][:40]) for n in lines), 8)}.")
