@@ -99,14 +99,16 @@ def check(file: Path, as_json: bool, tolerance: float, strict: bool, **reading: 
 @click.option("--method", type=click.Choice(balancing.METHODS, False), default="gras", show_default=True)
 @click.option("--totals", type=PATH, metavar="FILE", help="Known totals, in columns account and total.")
 @click.option("--fixed", type=PATH, metavar="FILE", help="Cells to hold, in columns row, column and perhaps value.")
-def balance(
-    file: Path, output: Path, layout: str | None, method: str, totals: Path | None, fixed: Path | None, **reading: Any
-) -> None:
+@click.option("--drop-stranded", is_flag=True, help="Zero any payment that has no way back to its payer.")
+def balance(file: Path, output: Path, layout: str | None, method: str, drop_stranded: bool, **reading: Any) -> None:
     """Balance the SAM in FILE with the least change, keeping signs and zeros."""
+    totals, fixed = reading.pop("totals"), reading.pop("fixed")
     sam = _read(file, reading)
     accounts = Sam.of(sam).accounts
     known = tables.read_totals(totals, accounts) if totals else None
-    done = sams.balance(sam, method, known, tables.read_fixed(fixed, accounts) if fixed else {})
+    done = sams.balance(
+        sam, method, known, tables.read_fixed(fixed, accounts) if fixed else {}, drop_stranded=drop_stranded
+    )
     click.echo(repr(done))
     _say_dropped(file, sam)
     extra: dict[str, Any] = {"# changes": done.changes.head(1000).set_index("row")}

@@ -13,6 +13,7 @@ from ..errors import InputError, Problem
 from ..text import fold
 from ..workbooks.cells import Sheet, Unreadable, as_label, as_number, decimal_evidence
 
+_LARGEST = 1e100  # sums of larger numbers could overflow
 _DASH = re.compile(r"\s*[$€£]?\s*(?:[-\u2010-\u2015\u2212]{1,3}|\.)\s*[$€£]?\s*")
 _TOTALS = {
     "total",
@@ -99,7 +100,8 @@ def _convert(values: Sequence[Any], decimal: str) -> np.ndarray:
         number = as_number(value, decimal)
         return number if number is not None else 0.0 if isinstance(value, str) and _DASH.fullmatch(value) else np.nan
 
-    return np.fromiter((v if v.__class__ is float else one(v) for v in values), float, len(values))
+    numbers = np.fromiter((v if v.__class__ is float else one(v) for v in values), float, len(values))
+    return np.where(np.abs(numbers) < _LARGEST, numbers, np.nan)
 
 
 def read_amounts(
@@ -134,7 +136,7 @@ def read_amounts(
 
 def bad_cell(sheet: Sheet, row: int, column: int) -> Problem:
     value = sheet.get(row, column)
-    fault = value if isinstance(value, Unreadable) else f"holds '{as_label(value)[:40]}'. Type a number, or clear it."
+    fault = value if isinstance(value, Unreadable) else f"holds '{as_label(value)[:40]}'. Type an amount, or clear it."
     return sheet.problem(f"The cell {fault}", row, column)
 
 

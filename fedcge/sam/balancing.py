@@ -19,6 +19,7 @@ from .regional import BLOCKS, USERS, RegionalSam
 
 METHODS = ("gras", "cross-entropy")
 Cell = tuple[str, str]
+_REMEDY = "Add the missing payment, free a cell or total, or give --drop-stranded to zero what has no match."
 _MET = 1e-10  # a constraint's relative error
 _VANISHED = 1e-9  # a cell that shrinks to this share of itself had to be zero
 
@@ -64,19 +65,22 @@ def balance(
     method: str = "gras",
     totals: Mapping[str, float] | pd.Series | None = None,
     fixed: Mapping[Cell, float | None] | Iterable[Cell] = (),
+    *,
+    drop_stranded: bool = False,
 ) -> Balanced:
     """The nearest SAM in which every account's income equals its spending.
 
     'gras' minimises the entropy of the flows, and 'cross-entropy' that of each column's shares, which
     leaves small accounts more nearly alone. `totals` gives any known account totals; the others are
-    free. `fixed` lists (row, column) cells to hold, or maps them to new values.
+    free. `fixed` lists (row, column) cells to hold, or maps them to new values. `drop_stranded` sets to
+    zero any payment that has no way back to its payer, as happens in a heavily rounded table.
     """
     method = match(method, METHODS, "method")
     fixed = dict(fixed) if isinstance(fixed, Mapping | pd.Series) else dict.fromkeys(fixed)
     known = {} if totals is None else dict(totals)
     if isinstance(sam, RegionalSam):
-        if known or fixed or method != "gras":
-            raise InputError("A multi-region workbook is balanced by GRAS, with no totals or fixed cells. Omit them.")
+        if known or fixed or drop_stranded or method != "gras":
+            raise InputError("A multi-region workbook is balanced by GRAS, with no other options. Omit them.")
         return _balance_regional(sam)
     source, names = Sam.of(sam), np.array(Sam.of(sam).accounts, object)
     size, number = len(names), {name: n for n, name in enumerate(names)}
@@ -97,6 +101,10 @@ def balance(
     if not np.isfinite([*targets, *after]).all():
         raise InputError("A total or a fixed cell is not a finite number. Correct it.")
 
+    stranded = _stranded(rows, columns, after, size)
+    if drop_stranded:
+        after[stranded & free], free = 0.0, free & ~stranded
+
     income, spending = incidence(rows, size), incidence(columns, size)
     others = np.setdiff1d(np.arange(size), listed)
     constraints = sparse.vstack([(income - spending)[others], income[listed], spending[listed]], format="csr")
@@ -109,8 +117,9 @@ def balance(
     ]
     constraints = constraints[:, np.flatnonzero(free)]
     _require_signs(constraints, before[free], wanted, about, len(others))
-    if not held and not known:
-        _require_circuits(rows, columns, before, names)
+    if len(lost := np.flatnonzero(stranded & (after != 0))):
+        payments = listing((f"'{names[columns[k]]}' to '{names[rows[k]]}'" for k in lost), 6)
+        raise BalanceError(f"No balance exists: money paid from {payments} never comes back to the payer. {_REMEDY}")
     give = (spending @ np.abs(before))[columns[free]] if method == "cross-entropy" else np.ones(free.sum())
     after[free], errors = closest(before[free], constraints, wanted, give / give.max(initial=1e-300))
     vanished = np.flatnonzero(free & (np.abs(after) < _VANISHED * np.abs(before)))
@@ -142,22 +151,16 @@ def _require_signs(
         else:
             reasons.append(f"the free cells of {about[n]} would have to change sign to add up to {wanted[n]:,.6g}")
     if reasons:
-        raise BalanceError(
-            f"No balance exists: {'; '.join(reasons)}. Add the missing payment, or free a cell or total."
-        )
+        raise BalanceError(f"No balance exists: {'; '.join(reasons)}. {_REMEDY}")
 
 
-def _require_circuits(rows: np.ndarray, columns: np.ndarray, values: np.ndarray, names: np.ndarray) -> None:
-    """Every payment must have a way back to its payer. A negative one runs the other way."""
+def _stranded(rows: np.ndarray, columns: np.ndarray, values: np.ndarray, size: int) -> np.ndarray:
+    """The payments with no way back to their payer. A negative one runs the other way."""
     source, target = np.where(values > 0, [columns, rows], [rows, columns])
-    graph = sparse.csr_array((np.ones(len(values)), (source, target)), shape=(len(names),) * 2)
+    paid = values != 0
+    graph = sparse.csr_array((np.ones(paid.sum()), (source[paid], target[paid])), shape=(size, size))
     part = connected_components(graph, connection="strong")[1]
-    if len(lost := np.flatnonzero(part[source] != part[target])):
-        payments = listing((f"'{names[source[k]]}' to '{names[target[k]]}'" for k in lost), 6)
-        raise BalanceError(
-            f"No balance exists: money paid from {payments} never comes back to the payer by any route. "
-            "Add the missing payment."
-        )
+    return paid & (part[source] != part[target])
 
 
 def _balance_regional(sam: RegionalSam) -> Balanced:

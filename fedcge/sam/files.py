@@ -190,10 +190,8 @@ def load(
             raise _not_found([book.sheet(sheet)], book.file) from None
     else:
         sam = _in_book(book, box, decimal, transpose)
-    if len(sam.accounts) > MOST_ACCOUNTS or not np.isfinite(np.abs(sam.cells.data / 1e300).sum() * 1e304):
-        raise InputError(
-            Problem(f"It is over the limit of {MOST_ACCOUNTS:,} accounts, or of a number's size.", book.file)
-        )
+    if len(sam.accounts) > MOST_ACCOUNTS:
+        raise InputError(Problem(f"It has over the limit of {MOST_ACCOUNTS:,} accounts. Aggregate it.", book.file))
     notes = (*book.sheet(sam.sheet).notes, *sam.notes, *(["Transposed."] if transpose else []))
     return replace(sam, cells=sam.cells.T.tocsr() if transpose else sam.cells, notes=notes, provenance=provenance)
 
