@@ -1,0 +1,43 @@
+"""The linear expenditure system: each person's subsistence first, then fixed shares of what is left."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from .sums import weighted
+
+
+@dataclass(frozen=True)
+class LinearExpenditure:
+    """One buyer's preferences. Base prices are 1, and `subsistence` is a quantity a head."""
+
+    marginal_shares: Mapping[Any, float]
+    subsistence: Mapping[Any, float]
+
+    @classmethod
+    def fitted(
+        cls, spending: Mapping[Any, float], elasticities: Mapping[Any, float], frisch: float, population: float = 1.0
+    ) -> LinearExpenditure:
+        """The preferences behind base spending. Expenditure elasticities are scaled to average 1.
+
+        `frisch` is minus total spending over the part above subsistence. At -1, with equal
+        elasticities, the system is Cobb-Douglas.
+        """
+        bought = {good: value for good, value in spending.items() if value}
+        pulls = {good: value * elasticities[good] for good, value in bought.items()}
+        pulls = pulls if any(pulls.values()) else bought
+        whole, spare = sum(pulls.values()), -sum(bought.values()) / frisch
+        shares = {good: pull / whole for good, pull in pulls.items()}
+        return cls(shares, {good: (value - shares[good] * spare) / population for good, value in bought.items()})
+
+    def subsistence_cost(self, prices: Mapping[Any, Any]) -> Any:
+        """What one person's subsistence costs."""
+        return weighted((quantity, prices[good]) for good, quantity in self.subsistence.items())
+
+    def demand(self, good: Any, price: Any, discretionary: Any, population: Any = 1.0) -> Any:
+        """The quantity bought, given the spending above subsistence."""
+        if good not in self.subsistence:
+            return 0.0
+        return self.subsistence[good] * population + self.marginal_shares[good] * discretionary / price
