@@ -1,0 +1,119 @@
+"""The sets of `mmrf`, what it solves for, and what it takes as given.
+
+Whatever can be substituted out is a definition, beside the equations that use it. Regional totals are
+variables, so that no national equation reaches into every industry.
+"""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+from fedcge import Declarations
+
+MONEY, REAL, INDEX, RATE, HEAD = "$m", "$m, base prices", "index", "rate", "$ a head"
+
+#: Each set and its dimensions. Those with several hold only the cells that have a flow.
+SETS = {
+    "regions": ("region",),
+    "commodities": ("commodity",),
+    "producers": ("industry", "region"),
+    "labour_users": ("industry", "region"),
+    "capital_users": ("industry", "region"),
+    "land_users": ("industry", "region"),
+    "factor_users": ("industry", "region"),
+    "jobs": ("occupation", "region"),
+    "staff": ("occupation", "industry", "region"),
+    "products": ("commodity", "industry", "region"),
+    "made": ("commodity", "region"),
+    "used": ("commodity", "region"),
+    "bought_at_home": ("commodity", "region"),
+    "imported": ("commodity", "region"),
+    "exported": ("commodity", "region"),
+    "state_bought": ("commodity", "region"),
+    "routes": ("commodity", "origin", "region"),
+    "sales": ("commodity", "user", "region"),
+    "incomes": ("source", "region"),
+    "baskets": ("category", "region"),
+    "contrasts": ("contrast", "region"),
+    "wage_moves": ("direction", "region"),
+}
+
+
+def add_variables(m: Any, d: Declarations) -> None:
+    for name, dimensions in SETS.items():
+        d.set(name, *dimensions)
+    for part in (_endogenous, _resources, _world, _policy):
+        part(m, d)
+
+
+def _endogenous(m: Any, d: Declarations) -> None:
+    R, positive = m.regions, partial(d.variable, positive=True)
+    positive("output", m.producers, "Activity level", REAL, "qf", "quantity")
+    positive("basic_price", m.made, "Price that the region's producers get", INDEX, "pfs", "price")
+    positive("domestic_price", m.bought_at_home, "Basic price of supplies from all regions", INDEX, "pfd", "price")
+    positive("composite_price", m.used, "Basic price of domestic and imported supplies", INDEX, "", "price")
+    positive("demand", m.used, "The region's use from all sources, without margins", REAL, "", "quantity")
+    positive("wage", m.jobs, "Wage before income tax", INDEX, "w", "price")
+    positive("employment", m.jobs, "Employment", "$m, base wages", "l", "quantity")
+    positive("rental", None, "National rental on capital", INDEX, "", "price")
+    positive("land_rent", m.land_users, "Rent on land and natural resources", INDEX, "", "price")
+    positive("regional_capital", R, "Capital in use", "$m, base rentals", "", "quantity")
+    positive("cpi", R, "Consumer price index", INDEX, "cpi", "price")
+    positive("exchange_rate", None, "Price of foreign currency", INDEX, "", "price")
+    positive("discretionary_spending", R, "Household spending above subsistence", MONEY, "", "value")
+    d.variable("income_tax_rate", None, "Income tax over income, at the base mix of taxpayers", RATE, "tr", "ratio")
+    d.variable("payroll_tax_rate", R, "State payroll tax over wages, at the base mix of industries", RATE, "", "ratio")
+    d.variable("federal_balance", R, "What the federal government raises there, less its outlays", MONEY, "", "value")
+
+
+def _resources(m: Any, d: Declarations) -> None:
+    R, positive = m.regions, partial(d.exogenous, positive=True)
+    positive("national_cpi", None, "National consumer price index", INDEX, "cpi", "price")
+    positive("population", R, "Population", "million", "pop", "quantity")
+    positive("national_capital", None, "National supply of capital", "$m, base rentals", "", "quantity")
+    positive("land_supply", m.land_users, "Land and natural resources", "$m, base rents", "", "quantity")
+    positive("rental_premium", m.capital_users, "The industry's rental over the national one", INDEX, "", "ratio")
+    positive("input_requirement", m.producers, "All-input technical change; a fall is a gain", INDEX, "af", "ratio")
+    for factor in ("labour", "capital", "land"):
+        doc = f"{factor.capitalize()}-augmenting technical change; a fall is a gain"
+        positive(f"{factor}_requirement", m.component(f"{factor}_users"), doc, INDEX, "afF", "ratio")
+    positive("wage_shift", m.jobs, "Real wage at base employment a head", INDEX, "", "ratio")
+    positive("propensity_to_consume", R, "Household spending over disposable income", "share", "", "ratio")
+    d.exogenous("investment_ratio", R, "Real investment over capital", "ratio", "", "ratio", bounds=(0, None))
+    d.exogenous("inventories", m.made, "Additions to stocks", REAL, "", "quantity")
+
+
+def _world(m: Any, d: Declarations) -> None:
+    C, positive = m.commodities, partial(d.exogenous, positive=True)
+    positive("world_import_price", C, "Price of imports in foreign currency", INDEX, "", "ratio")
+    positive("world_export_price", C, "Foreign price at which export demand is unchanged", INDEX, "", "ratio")
+    positive("export_demand", C, "Export demand at given prices", INDEX, "", "quantity")
+
+
+def _policy(m: Any, d: Declarations) -> None:
+    R, size = m.regions, partial(d.exogenous, bounds=(0, None))
+    size("state_demand", R, "The state government's real purchases, before shifts", REAL, "", "quantity")
+    size("state_demand_shift", m.state_bought, "Shift in its purchases of one commodity", INDEX, "", "ratio")
+    size("federal_demand", R, "The federal government's real purchases in the region", REAL, "", "quantity")
+    size("benefit_rate", None, "Real rate of federal benefits", INDEX, "pbr", "ratio")
+    size("payroll_tax_coverage", m.labour_users, "The industry's payroll tax rate over the state's", INDEX, "", "ratio")
+    for name, index, doc in (
+        ("federal_payroll_tax", m.labour_users, "Federal tax on wages"),
+        ("state_property_tax", m.producers, "State tax on the use of capital and land, over their rentals"),
+        ("federal_property_tax", m.producers, "Federal tax on the use of capital and land, over their rentals"),
+        ("state_production_tax", m.producers, "State tax on the value of output, such as a royalty"),
+        ("federal_production_tax", m.producers, "Federal tax on the value of output"),
+        ("state_rent_tax", m.land_users, "The state's share of rents on land and natural resources"),
+        ("state_product_tax", m.sales, "State tax on purchases, margins included"),
+        ("federal_product_tax", m.sales, "Federal tax on purchases, margins included"),
+        ("gst", m.sales, "GST on purchases, margins included"),
+        ("tariff", m.imported, "Duty on imports"),
+    ):
+        d.exogenous(name, index, doc, RATE, "", "ratio")
+    d.exogenous("state_charge", R, "The state's charges on households", HEAD, "", "price")
+    d.exogenous("state_benefit", R, "The state's benefits to households", HEAD, "", "price")
+    d.exogenous("general_grants", R, "Untied federal grants to the state", MONEY, "", "value")
+    d.exogenous("tied_grants", R, "Federal grants for specific purposes", MONEY, "", "value")
+    d.exogenous("state_surplus", R, "The state government's revenue less its outlays", MONEY, "", "value")
+    d.exogenous("federal_surplus", None, "The federal government's revenue less its outlays", MONEY, "", "value")

@@ -1,0 +1,61 @@
+"""Builds scenarios/mmrf.xlsx: the ports and rail freight reform of Verikios and Zhang."""
+
+from __future__ import annotations
+
+from fedcge import Model, Scenario
+from fedcge.workbooks.template import scenario_workbook
+
+#: Table 3: percentage changes in employment a unit of output, and in the real supply price.
+TABLE_3 = {
+    "ports": {
+        "NSW": (-9.7, -4.5),
+        "VIC": (-7.3, -6.4),
+        "QLD": (-2.3, -2.2),
+        "SA": (-7.1, -3.5),
+        "WA": (-9.1, -1.9),
+        "TAS": (-5.4, -1.4),
+        "NT": (-7.2, 0.1),
+    },
+    "rail": {
+        "NSW": (-43.8, -17.5),
+        "VIC": (-16.4, -3.0),
+        "QLD": (-51.1, -20.1),
+        "SA": (-38.6, -10.9),
+        "WA": (-72.4, -29.0),
+        "TAS": (-47.7, -33.2),
+    },
+}
+
+
+def reform(name: str = "Ports and rail reform", description: str = "") -> Scenario:
+    """Imposes the observed employment and prices, and lets technical change account for them."""
+    scenario = Scenario(name, description)
+    for industry, states in TABLE_3.items():
+        at = f"[{industry}, {'|'.join(states)}]"
+        scenario = scenario.swap(fix=f"labour_per_output{at}", free=f"labour_requirement{at}")
+        scenario = scenario.swap(fix=f"relative_price{at}", free=f"input_requirement{at}")
+        for state, (employment, price) in states.items():
+            scenario = scenario.percent("labour_per_output", employment, f"{industry}, {state}", group=industry)
+            scenario = scenario.percent("relative_price", price, f"{industry}, {state}", group=industry)
+    return scenario
+
+
+def short_run(scenario: Scenario) -> Scenario:
+    """Fixes each industry's capital, real wages and tax rates. Rentals, employment and surpluses adjust."""
+    for fix, free in (
+        ("capital", "rental_premium"),
+        ("rental", "national_capital"),
+        ("real_wage", "wage_shift"),
+        ("income_tax_rate", "federal_surplus"),
+        ("payroll_tax_rate", "state_surplus"),
+    ):
+        scenario = scenario.swap(fix=fix, free=free)
+    return scenario
+
+
+def workbook(model: Model, data: str) -> bytes:
+    scenarios = [
+        reform(description="The changes of the 1990s in employment and prices (Table 3), in the long run."),
+        short_run(reform("Short run", "The same reform, with capital, real wages and tax rates fixed.")),
+    ]
+    return scenario_workbook(model, scenarios, title="Ports and rail freight reform", data=data)
