@@ -32,6 +32,7 @@ from .result import Check, Result
 from .results import Results
 from .runner import run
 from .scenario import Scenario
+from .studies.draws import Vary
 from .version import __version__
 from .workbooks.data import DataBook
 
@@ -63,6 +64,7 @@ __all__ = [
     "SolveError",
     "UnknownNameError",
     "Values",
+    "Vary",
     "__version__",
     "bundled_models",
     "load",

@@ -78,17 +78,16 @@ def require_base_year(model: Model) -> list[Check]:
     return [Check("Base year reproduced", float(errors.max(initial=0.0)), TOLERANCE, detail)]
 
 
-def _identities(system: System, rows: np.ndarray) -> list[Check]:
-    return [
-        Check(entry.about.description or entry.name, float(_sizes(rows[entry.span]).max()), TOLERANCE)
-        for entry in system.rows
-        if entry.kind == "identity"
-    ]
+def _identities(system: System, errors: np.ndarray) -> list[Check]:
+    rows = np.zeros(system.rows.size)
+    rows[system.identities] = _sizes(errors)
+    entries = (entry for entry in system.rows if entry.kind == "identity")
+    return [Check(e.about.description or e.name, float(rows[e.span].max()), TOLERANCE) for e in entries]
 
 
-def require_identities(system: System, rows: np.ndarray) -> None:
+def require_identities(system: System, errors: np.ndarray) -> None:
     """Refuses a solution at which a redundant identity fails."""
-    errors = _sizes(rows[system.identities])
+    errors = _sizes(errors)
     broken = system.identities[errors > TOLERANCE]
     if len(broken):
         raise AccountingError(
@@ -102,7 +101,7 @@ def require_identities(system: System, rows: np.ndarray) -> None:
 
 def of_solution(system: System, solution: Solution, method: str) -> tuple[Check, ...]:
     name = "Linearised equations hold" if method == "johansen" else "Equations hold"
-    return (Check(name, float(solution.residual), TOLERANCE), *_identities(system, solution.rows))
+    return (Check(name, float(solution.residual), TOLERANCE), *_identities(system, solution.identities))
 
 
 def cautions(system: System, scenario: Scenario, solution: Solution, method: str) -> tuple[str, ...]:
@@ -150,11 +149,11 @@ def _away_from_base(square: Square) -> Iterator[Check]:
     noise = np.random.default_rng(0).uniform(-0.005, 0.005, system.slots)
     goal = np.clip(base * (1 + noise * system.fixed), system.lower, system.upper)
     try:
-        rows = solve_levels(square, goal, "fast", 300.0).rows
+        errors = solve_levels(square, goal, "fast", 300.0).identities
     except SolveError as error:
         yield Check("Walras' law", np.inf, TOLERANCE, str(error))
         return
-    for check in _identities(system, rows):
+    for check in _identities(system, errors):
         yield Check(check.name, check.error, TOLERANCE, "with all exogenous variables moved by up to 0.5%")
 
 

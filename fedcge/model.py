@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,17 +15,18 @@ from . import checks, describe
 from .benchmark import Benchmark, Imprint, same
 from .catalogue import Values
 from .declare import Notes
-from .errors import InputError, ModelError, Problem, SolveError
+from .errors import InputError, ModelError, SolveError
 from .exhibits import Table
 from .options import read_options
 from .result import Check, Closure, Result
-from .scenario import Scenario, Shock, Swap
-from .shocks import Complain, apply_shocks, apply_swaps
+from .scenario import Scenario
+from .shocks import Complain, apply_shocks, apply_swaps, collected
 from .solve.path import SOLVERS, Solution, solve_johansen, solve_levels
 from .solve.rank import require_solvable
 from .solve.scaling import base_scales
 from .solve.square import Square
 from .solve.system import System, building
+from .studies.methods import Studies
 from .text import match
 
 if TYPE_CHECKING:
@@ -44,7 +46,7 @@ class Plan:
     moves: list[tuple[np.ndarray, np.ndarray]]
 
 
-class Model:
+class Model(Studies):
     """Compiles a Pyomo `ConcreteModel` whose variables stand at their base-year values.
 
     Fixed variables are exogenous. A model written without `Declarations` names its `numeraire` here,
@@ -85,9 +87,14 @@ class Model:
         self.benchmark = benchmark
         self.base = self.system.at(inputs)
         self.scales = base_scales(self.base)
-        self._squares: list[tuple[Any, Square]] = []
+        self._squares: dict[Any, Square] = {}
         self._variants: list[Model] = []
+        vars(self).pop("_base_values", None)
         self.base_checks = checks.require_base_year(self)
+
+    @cached_property
+    def _base_values(self) -> np.ndarray:
+        return self.complete(self.base.slots)
 
     @property
     def pyomo(self) -> Any:
@@ -110,7 +117,7 @@ class Model:
 
     def __getitem__(self, name: str) -> Any:
         """A variable's base values: a Series, or a number if it has no index."""
-        return Values(self.system.catalogue, self.complete(self.base.slots))[name]
+        return Values(self.system.catalogue, self._base_values)[name]
 
     def recalibrate(self, **options: Any) -> Model:
         """This model with other options. The equations are rebuilt only if their form changes."""
@@ -142,9 +149,14 @@ class Model:
                 new = benchmark.initial(entry.name)
                 if entry.name not in self.benchmark or new is not self.benchmark.initial(entry.name):
                     inputs[entry.span] = entry.align(new)
-        model = copy.copy(self)
+        model = self.with_inputs(inputs, benchmark)
         model._pyomo = None
-        model._settle(benchmark, inputs)
+        return model
+
+    def with_inputs(self, inputs: np.ndarray, benchmark: Benchmark | None = None) -> Model:
+        """The same compiled equations at other values of the variables and parameters, checked."""
+        model = copy.copy(self)
+        model._settle(benchmark or self.benchmark, inputs)
         return model
 
     def for_scenario(self, scenario: Scenario) -> Model:
@@ -170,7 +182,8 @@ class Model:
         method, solver = match(method, METHODS, "method"), match(solver, SOLVERS, "solver")
         model = self.for_scenario(scenario)
         plan = model.plan(scenario, time_limit)
-        return model.result(scenario, plan, model.reach(plan, method, solver, time_limit), method)
+        solution = model.reach(plan, method, solver, time_limit)
+        return model.result(scenario, plan.square.origin.slots, plan.square.exogenous, solution, method)
 
     def reach(
         self, plan: Plan, method: str = "levels", solver: str = "fast", time_limit: float = TIME_LIMIT
@@ -180,40 +193,45 @@ class Model:
             solution = solve_johansen(plan.square, plan.goal)
         else:
             solution = solve_levels(plan.square, plan.goal, solver, time_limit)
-        checks.require_identities(self.system, solution.rows)
+        checks.require_identities(self.system, solution.identities)
         return solution
 
-    def review(self, scenario: Scenario, complain: Complain) -> np.ndarray:
+    def review(self, scenario: Scenario, complain: Complain, values: bool = True) -> np.ndarray:
         """Reports every mistake in the scenario that shows without a solve. Gives its exogenous slots."""
         exogenous, groups = self.system.fixed, self.benchmark.groups
         for link in scenario.chain:
             exogenous = apply_swaps(self.system, groups, exogenous, link.swaps, complain)
-            start = None if link.base else self.clean(self.base.slots)
+            start = self.clean(self.base.slots) if values and not link.base else None
             apply_shocks(self.system, groups, exogenous, start, link.shocks, complain)
         return exogenous
 
+    def require_names(self, scenario: Scenario) -> None:
+        """Refuses a scenario that names what is not there, whatever the size of its shocks."""
+        options = {name for link in getattr(scenario, "chain", ()) for name in link.options}
+        known = self.source.options if self.source else {}
+        forms = {name for name in options if known[match(name, known, "option")].kind != "number"}
+        model = self if isinstance(scenario, Scenario) and not forms else self.for_scenario(scenario)
+        with collected() as complain:
+            model.review(scenario, complain, values=False)
+
     def plan(self, scenario: Scenario, time_limit: float = TIME_LIMIT) -> Plan:
         """Solves the scenario's base if it has one, tests its closure and applies its shocks."""
-        problems: list[Problem] = []
-
-        def complain(item: Shock | Swap, field: str, error: InputError) -> None:
-            problems.extend(error.problems)
-
-        exogenous = self.review(scenario, complain)
-        if problems:
-            raise InputError(problems)
-        square = self._square(scenario.base, exogenous, time_limit)
+        with collected() as complain:
+            exogenous = self.review(scenario, complain)
+        key = (exogenous.tobytes(), repr([(link.swaps, link.shocks) for link in scenario.chain[:-1]]))
+        square = self.kept_square(key, lambda: self._square(scenario.base, exogenous, time_limit))
         start = np.where(exogenous, self.clean(square.origin.slots), square.origin.slots)
-        goal, moves = apply_shocks(self.system, self.benchmark.groups, exogenous, start, scenario.shocks, complain)
-        if problems:
-            raise InputError(problems)
+        with collected() as complain:
+            goal, moves = apply_shocks(self.system, self.benchmark.groups, exogenous, start, scenario.shocks, complain)
         return Plan(square, goal, moves)
 
+    def kept_square(self, key: Any, make: Callable[[], Square]) -> Square:
+        """`make()`, or what it gave recently for the same key, with its factorisation."""
+        square = self._squares.pop(key, None) or make()
+        self._squares = dict([*self._squares.items(), (key, square)][-_KEPT:])
+        return square
+
     def _square(self, base: Scenario | None, exogenous: np.ndarray, time_limit: float) -> Square:
-        key = (exogenous.tobytes(), repr([(link.swaps, link.shocks) for link in base.chain] if base else []))
-        for known, square in self._squares:
-            if known == key:
-                return square
         origin = self.base
         if base is not None:
             try:
@@ -223,7 +241,6 @@ class Model:
                 raise type(error)(message, 0.0, error.equations) from None
         square = Square(origin, exogenous, self.scales)
         require_solvable(square, exogenous != self.system.fixed)
-        self._squares = [(key, square), *self._squares[: _KEPT - 1]]
         return square
 
     def clean(self, slots: np.ndarray) -> np.ndarray:
@@ -242,9 +259,11 @@ class Model:
             vector[catalogue[name].span] = catalogue[name].align(found) if labelled else np.ravel(found)
         return vector
 
-    def result(self, scenario: Scenario, plan: Plan, solution: Solution, method: str) -> Result:
-        """Labels a solution."""
-        system, notes, exogenous = self.system, self.system.notes, plan.square.exogenous
+    def result(
+        self, scenario: Scenario, origin: np.ndarray, exogenous: np.ndarray, solution: Solution, method: str
+    ) -> Result:
+        """Labels a solution that started from the slots `origin`."""
+        system, notes = self.system, self.system.notes
         swaps = tuple(swap for link in scenario.chain for swap in link.swaps)
         numeraire = notes.numeraire_text
         if self._numeraire is not None and not exogenous[self._numeraire]:
@@ -273,7 +292,7 @@ class Model:
             notes=(*checks.cautions(system, scenario, solution, method), *doubts),
             headlines=tuple(notes.headlines),
             catalogue=system.catalogue,
-            before=self.complete(plan.square.origin.slots),
+            before=self._base_values if origin is self.base.slots else self.complete(origin),
             after=after,
             _options=self.options,
             _groups=benchmark.groups,

@@ -8,7 +8,7 @@ from typing import Any
 from tqdm import tqdm
 
 
-def progress_bar(total: int, what: str, show: bool = True) -> Any:
+def progress_bar(total: int | None, what: str, show: bool = True) -> Any:
     """A bar that appears after two seconds, and updates rarely where it goes to a log."""
     terminal = bool(sys.stderr and sys.stderr.isatty())
     return tqdm(

@@ -46,7 +46,8 @@ def _import_file(path: Path) -> ModuleType:
     name = f"fedcge_own_{hashlib.sha256(bytes(path)).hexdigest()[:12]}"
     module = sys.modules[name] = ModuleType(name)
     module.__file__ = str(path)
-    exec(compile(path.read_bytes(), path, "exec"), module.__dict__)  # always the file as it is now
+    code = module.__dict__["_code_as_loaded"] = path.read_bytes()
+    exec(compile(code, path, "exec"), module.__dict__)
     return module
 
 
@@ -54,13 +55,15 @@ class Source:
     """A model's `build` and `calibrate` functions, its options, and its data workbook."""
 
     def __init__(self, model: PathName | ModuleType, data: PathName | None = None) -> None:
+        self.code: bytes | None = None  # of a model that is not bundled
         if isinstance(model, ModuleType) or str(model).lower().endswith(".py"):
             equations = calibration = model if isinstance(model, ModuleType) else _import_file(Path(model).resolve())
             file = Path(getattr(equations, "__file__", None) or equations.__name__)
-            self.name, self.reference, home = file.stem, str(file), file.parent
+            self.name, home = file.stem, file.parent
+            self.code = getattr(equations, "_code_as_loaded", None) or (file.read_bytes() if file.is_file() else b"")
         else:
             try:
-                self.name = self.reference = match(model, bundled_models(), "model")
+                self.name = match(model, bundled_models(), "model")
             except UnknownNameError as error:
                 raise UnknownNameError(f"{error} For a model of your own, give its .py file.") from None
             equations, calibration = bundled("models", self.name), bundled("calibration", self.name)

@@ -40,6 +40,7 @@ class Results(Mapping[str, Result]):
                 raise InputError(f"Two results are named '{result.name}'. Give each scenario its own name.")
         self.failures = dict(failures or {})
         self.title, self.notes, self.sections = title, list(notes), dict(sections or {})
+        self.written: list[Path] = []
         self._inputs = [*inputs, *(path for result in self._results.values() for path in result.inputs)]
 
     def __getitem__(self, name: str) -> Result:
@@ -83,11 +84,13 @@ class Results(Mapping[str, Result]):
             Path(folder, "results.csv"): csv_bytes(self.to_frame()),
             Path(folder, "report.html"): html.report(self).encode(),
         }
-        return write_files(contents, self._inputs)
+        self.written = write_files(contents, self._inputs)
+        return self.written
 
     def __repr__(self) -> str:
         failed = [f"NOT SOLVED: {name}" for name in self.failures]
-        return "\n".join([summary.as_text(*self.values()), *failed])
+        studies = [f"In the report and the workbook: {heading}" for heading in self.sections]
+        return "\n".join([summary.as_text(*self.values()), *studies, *failed])
 
     def _repr_html_(self) -> str:
         return html.notebook_view(list(self.values()), self.failures)

@@ -2,18 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 
 import numpy as np
 
 from .catalogue import Groups
-from .errors import InputError
+from .errors import InputError, Problem
 from .scenario import Shock, Swap
 from .solve.system import System
 from .text import listing
 
 #: Told of each mistake: the shock or swap, the field at fault, and the error.
 Complain = Callable[[Shock | Swap, str, InputError], None]
+
+
+@contextmanager
+def collected() -> Iterator[Complain]:
+    """Gathers complaints, and raises them together at the end."""
+    problems: list[Problem] = []
+    yield lambda item, field, error: problems.extend(error.problems)
+    if problems:
+        raise InputError(problems)
 
 
 def _require_movable(system: System, position: int) -> None:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from fedcge import Model, Scenario
 from fedcge.workbooks.template import scenario_workbook
 
@@ -46,3 +48,29 @@ def simulations() -> list[Scenario]:
 
 def workbook(model: Model, data: str) -> bytes:
     return scenario_workbook(model, simulations(), title="Equal per capita grants to the states", data=data)
+
+
+def studies_workbook(model: Model, data: str) -> bytes:
+    """An example of each study, with Figure 4.1 and the best reallocation of the pool."""
+    equal, shift, figure = simulations()[0], simulations()[3], shared_equally("Figure 4.1")
+    best = Scenario("Best reallocation", "The grants that maximise national welfare, from the same pool.")
+    capped = Scenario("Best, with losses capped", "The same, but no state loses more than $100 a head.")
+    aims = [{"role": "maximise", "variable": "welfare"}, {"role": "instrument", "variable": "grant_entitlement"}]
+    ranges = {"NSW": (-400, 1600), "VIC": (-400, 2400), "QLD": (-2000, 400), "SA": (-2700, 300)}
+    ranges |= {"WA": (-800, 2000), "TAS": (-3000, 1000), "NT": (-7000, 2000), "ACT": (-2000, 4000)}
+    spreads = {"stay_at_home": 0.5, "scale_economies": 0.25, "congestion": 0.25}
+    extra: dict[str, list[dict[str, Any]]] = {
+        "sensitivity": [{"scenario": equal.name, "input": name, "spread": spread} for name, spread in spreads.items()],
+        "subtotals": [{"scenario": shift.name}],
+        "explain": [{"scenario": equal.name, "variable": "budget", "at": "NT"}],
+        "sweeps": [
+            {"scenario": figure.name, "variable": "grant_entitlement", "at": state, "kind": "change"}
+            | {"from": low, "to": high, "steps": 20}
+            for state, (low, high) in ranges.items()
+        ],
+        "optimise": [{"scenario": scenario.name, **row} for scenario in (best, capped) for row in aims]
+        + [{"scenario": capped.name, "role": "bound", "variable": "welfare_per_capita", "lower": -100}],
+    }
+    return scenario_workbook(
+        model, [equal, shift, best, capped, figure], title="Studies of state grants", data=data, extra=extra
+    )

@@ -27,6 +27,9 @@ def replicate() -> Replication:
     for state, point in published("csf-figure-4-1", "state").iterrows():
         item = f"welfare, {state} grant {point.grant_change:+}"
         comparisons.append(Comparison("Figure 4.1", item, point.welfare, _gain(model, state, point.grant_change), 5))
+    best = model.optimise("welfare", ["grant_entitlement"]).change("welfare")
+    printed = published("csf-text", "item").loc["best reallocation welfare", "value"]
+    comparisons.append(Comparison("Section 5", "welfare from the best reallocation", printed, best, 3))
     return Replication(comparisons, str(model.benchmark.provenance), [figure_4_1(model)])
 
 

@@ -37,12 +37,14 @@ def echo_rows(frame: pd.DataFrame) -> None:
 @click.argument("workbook")
 @_data
 @click.option("--out", type=PATH, metavar="DIR", help="Where to write. [default: WORKBOOK-results]")
-def run(workbook: str, data: Path | None, out: Path | None) -> None:
-    """Solve every scenario of WORKBOOK, or of a model's bundled workbook."""
-    results = runner.run(workbook, data)
-    written = results.write(out or Path(f"{Path(workbook).stem}-results"))
+@click.option("--workers", type=click.IntRange(1), default=1, help="Cores to use for sweeps and sensitivity.")
+@click.option("--scheduler", metavar="ADDRESS", help="A Dask scheduler to use for them instead.")
+def run(workbook: str, data: Path | None, out: Path | None, workers: int, scheduler: str | None) -> None:
+    """Solve every scenario and study of WORKBOOK, or of a model's bundled workbook."""
+    out = out or Path(f"{Path(workbook).stem}-results")
+    results = runner.run(workbook, data, out, workers=workers, scheduler=scheduler)
     click.echo("\n".join([results.title, *results.notes, repr(results), ""]))
-    click.echo("\n".join(f"Wrote {path}" for path in written))
+    click.echo("\n".join(f"Wrote {path}" for path in results.written))
     if results.failures:
         raise SystemExit(1)
 
@@ -71,8 +73,8 @@ def replicate(model: str | None, out: Path) -> None:
 @click.argument("directory", type=PATH, metavar="DIR")
 def new(model: str, directory: Path) -> None:
     """Copy a model's scenario and data workbooks into DIR, to edit."""
-    scenarios, data = bundle.new(model, directory)
-    click.echo(f'Wrote {scenarios}\nWrote {data}\nEdit them, and then: fedcge run "{scenarios}"')
+    written = bundle.new(model, directory)
+    click.echo("".join(f"Wrote {path}\n" for path in written) + f'Edit them, and then: fedcge run "{written[0]}"')
 
 
 @click.command("list")

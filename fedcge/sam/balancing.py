@@ -118,8 +118,8 @@ def balance(
     constraints = constraints[:, np.flatnonzero(free)]
     _require_signs(constraints, before[free], wanted, about, len(others))
     if len(lost := np.flatnonzero(stranded & (after != 0))):
-        payments = listing((f"'{names[columns[k]]}' to '{names[rows[k]]}'" for k in lost), 6)
-        raise BalanceError(f"No balance exists: money paid from {payments} never comes back to the payer. {_REMEDY}")
+        paid = listing((f"'{names[columns[k]]}' to '{names[rows[k]]}'" for k in lost), 6)
+        raise BalanceError(f"No balance exists: money paid from {paid} never comes back to the payer. {_REMEDY}")
     give = (spending @ np.abs(before))[columns[free]] if method == "cross-entropy" else np.ones(free.sum())
     after[free], errors = closest(before[free], constraints, wanted, give / give.max(initial=1e-300))
     vanished = np.flatnonzero(free & (np.abs(after) < _VANISHED * np.abs(before)))

@@ -24,10 +24,10 @@ _MOST_ATTEMPTS = 100
 
 @dataclass(frozen=True)
 class Solution:
-    """Values of all slots, and every row's residual relative to its largest term."""
+    """Values of all slots, and each identity's error relative to its largest term."""
 
     slots: np.ndarray
-    rows: np.ndarray
+    identities: np.ndarray
     residual: float
     solver: str
     steps: int = 1
@@ -101,7 +101,9 @@ def solve_levels(square: Square, goal: np.ndarray, solver: str, time_limit: floa
         verdict = _attempt(here, part, solver if last or solver == "plain" else "fast", not attempt, deadline)
         if verdict.ok and last:
             name = ipopt.version() if verdict.by_ipopt else "Broyden on a reused factorisation"
-            return Solution(verdict.point.slots, verdict.relative, verdict.errors.max(), name, steps + 1)
+            return Solution(
+                verdict.point.slots, verdict.relative[square.system.identities], verdict.errors.max(), name, steps + 1
+            )
         if verdict.ok:
             step, reached, steps = 1.5 * (share - reached), share, steps + 1
             here = here.moved_to(verdict.point)
@@ -141,4 +143,5 @@ def solve_johansen(square: Square, goal: np.ndarray) -> Solution:
     if not residual <= TOLERANCE:
         raise SolveError(f"The linear system holds only to {residual:.1e}. Try method='levels'.")
     values = np.where(square.exogenous, goal, square.origin.slots + slots[:, 0])
-    return Solution(values, rows[:, 0] / square.scales.rows / size, residual, "one linear solve")
+    identities = (rows[:, 0] / square.scales.rows)[square.system.identities] / size
+    return Solution(values, identities, residual, "one linear solve")

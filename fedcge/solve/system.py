@@ -189,6 +189,10 @@ class Point:
     def partials(self) -> sparse.csr_array:
         return self.system.tape.partials(self._nodes)
 
+    @property
+    def kinks(self) -> np.ndarray:
+        return self.system.tape.kinks(self._nodes)
+
     def differential(self, change: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """First-order changes in all slots and rows, given those in the variables (a column a case)."""
         system = self.system

@@ -112,6 +112,16 @@ class Tape:
         data = np.bincount(self._cell, flow[self._leaves], len(self._indices)).astype(float, copy=False)
         return sparse.csr_array((data, self._indices, self._indptr), shape=self.shape)
 
+    def kinks(self, values: np.ndarray) -> np.ndarray:
+        """The argument of every abs. A change of sign is the crossing of a kink."""
+        edges = [group.edges for group in self._groups if OPERATORS[group.operator] == "abs"]
+        return np.concatenate([np.empty(0), *(values[self._child[span]] for span in edges)])
+
+    def signature(self) -> list[bytes]:
+        """Bytes that differ between any two different tapes."""
+        groups = [np.append(group.constant, group.operator) for group in self._groups]
+        return [array.tobytes() for array in (self._child, self._weight, self._parent, self.roots, *groups)]
+
     def pattern(self) -> sparse.csr_array:
         return sparse.csr_array((np.ones(len(self._indices)), self._indices, self._indptr), shape=self.shape)
 

@@ -30,7 +30,7 @@ class Book:
         self.path = Path(path)
         self.file = self.path.name
         self._sheets: dict[str, Sheet] = {}
-        content = self._content()
+        content = self.content = self._content()
         with self._damage():
             self._source = self._open(content, encoding)
         self.names = self._source.names

@@ -30,7 +30,9 @@ def results_workbook(results: Results) -> bytes:
             for exhibit in result.exhibits:
                 write_exhibit(page, exhibit, f"{result.name}: ")
     for section, exhibits in results.sections.items():
-        page = writer.page(section)
+        kind = section.partition(":")[0].lower()  # studies of one kind share a sheet
+        page = writer.pages.get(kind) or writer.page(kind)
+        page.line(section, "title")
         for exhibit in exhibits:
             write_exhibit(page, exhibit)
     _records(writer, results)

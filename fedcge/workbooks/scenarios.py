@@ -26,6 +26,14 @@ SHEETS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
     "shocks": (("scenario", "variable", "kind", "value"), ("at", "group")),
     "swaps": (("scenario", "fix", "free"), ()),
     "options": (("scenario", "option", "value"), ()),
+    "sensitivity": (
+        ("scenario", "input", "spread"),
+        ("distribution", "independent", "method", "draws", "seed", "study", "report"),
+    ),
+    "subtotals": (("scenario",), ("by", "report")),
+    "explain": (("scenario", "variable"), ("at", "equation")),
+    "sweeps": (("scenario", "variable"), ("at", "kind", "from", "to", "steps", "values", "grid", "report")),
+    "optimise": (("scenario", "role", "variable"), ("at", "lower", "upper", "measure")),
 }
 
 
@@ -96,6 +104,9 @@ class ScenarioBook:
     def raise_problems(self) -> None:
         if self.problems:
             raise InputError(self.problems)
+
+    def problems_in(self, *sheets: str) -> bool:
+        return any(fold(problem.sheet) in sheets for problem in self.problems)
 
     def table(self, name: str, *numbers: str) -> list[Row]:
         if not self.book.find(name):
@@ -230,4 +241,5 @@ def locate(workbook: str | PathLike[str]) -> Path:
     path = Path(workbook)
     if path.is_file() or path.suffix or len(path.parts) != 1:
         return path
-    return folder("scenarios") / f"{Source(path.name).name}.xlsx"
+    names = [bundled.stem for bundled in sorted(folder("scenarios").glob("*.xlsx"))]
+    return folder("scenarios") / f"{match(path.name, names, 'model or workbook')}.xlsx"

@@ -9,13 +9,24 @@ from openpyxl.utils import get_column_letter
 
 from .. import describe
 from ..catalogue import label
+from ..declare import MEASURES
 from ..model import METHODS, Model
 from ..scenario import KINDS, Scenario
+from ..studies.draws import DESIGNS, DISTRIBUTIONS
+from ..studies.sheets import ROLES
+from ..studies.subtotals import SPLITS
 from .scenarios import SHEETS
 from .writer import Writer
 
 _ROWS = 2000  # how far down the drop-downs reach
 _ORDER = {"shocks": ("scenario", "variable", "at", "kind", "value", "group")}
+_CHOICES = {
+    ("sensitivity", "method"): list(DESIGNS),
+    ("sensitivity", "distribution"): list(DISTRIBUTIONS),
+    ("subtotals", "by"): list(SPLITS),
+    ("optimise", "role"): list(ROLES),
+    ("optimise", "measure"): list(MEASURES),
+}
 _HELP = {
     "scenarios": "One row a scenario. With a base, shocks stack on that scenario and results are measured from "
     "it. method is levels (exact, the default) or johansen (linearised). data names a data workbook, starting "
@@ -24,6 +35,14 @@ _HELP = {
     "percent. at is the index, comma-separated; blank or * means all, and a|b means both.",
     "swaps": "Each row makes one variable exogenous (fix) and another endogenous (free), as name or name[index].",
     "options": "Each row recalibrates the model for one scenario.",
+    "sensitivity": "Optional. Each row varies an option, parameter or shock by its spread, such as 50%. independent "
+    "names the indices along which its elements vary apart. Rows with one scenario and study are varied together.",
+    "subtotals": "Optional. Splits a scenario's results by shock (or group), variable or element.",
+    "explain": "Optional. Shows one variable's equation, and what each term of it contributed.",
+    "sweeps": "Optional. Each row takes a variable or option from one value to another in steps, or through values "
+    "separated by semicolons. Rows with one grid name are crossed.",
+    "optimise": "Optional. Rows to maximise or minimise a variable, name the instruments, and bound anything.",
+    "report": "In the study sheets: the variables to show, comma-separated. Blank means the model's headlines.",
     "your notes": "A sheet, column or row whose name or first cell starts with # is left alone.",
 }
 Rows = Sequence[Mapping[str, Any]]
@@ -71,9 +90,9 @@ def scenario_workbook(
             page.add([row.get(column) for column in columns])
         writer.text_columns[name] = [n for n, column in enumerate(columns) if column in ("scenario", "at")]
         for n, column in enumerate(columns):
-            if column in sources and (name, column) != ("scenarios", "scenario"):
-                strict = column in ("kind", "method")
-                rule = {"validate": "list", "source": sources[column], "show_error": strict}
+            source = _CHOICES.get((name, column)) or sources.get(column)
+            if source and (name, column) != ("scenarios", "scenario"):
+                rule = {"validate": "list", "source": source, "show_error": isinstance(source, list)}
                 page.sheet.data_validation(1, n, _ROWS, n, rule)
     _help(writer, model)
     page = writer.page("lists")

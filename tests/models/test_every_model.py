@@ -33,11 +33,9 @@ def test_variables_are_documented(name):
 
 
 def test_bundled_workbooks_agree_with_their_builders(name, tmp_path):
-    for part, build in (("data", bundle.data_workbook), ("scenarios", bundle.scenario_workbook)):
-        if (content := build(name)) is None:
-            continue
+    for path, content in bundle.workbooks(name):
         (tmp_path / "built.xlsx").write_bytes(content)
-        built, saved = Book(tmp_path / "built.xlsx"), Book(ROOT / part / f"{name}.xlsx")
+        built, saved = Book(tmp_path / "built.xlsx"), Book(path)
         assert built.names == saved.names
         for sheet in built.names:
             ours, theirs = (

@@ -1,0 +1,1 @@
+"""Studies that work for every model: sweeps, sensitivity, subtotals, explanations and optimal policy."""

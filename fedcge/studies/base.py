@@ -1,0 +1,79 @@
+"""What all studies share."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..declare import Headline
+from ..exhibits import Table
+from ..report import html, summary
+from ..result import Result
+from ..results import Results
+from ..solve.square import Square
+
+if TYPE_CHECKING:
+    from ..model import Model
+
+_NUDGE = 1e-5
+
+
+class Study:
+    """A study's tables and charts, in a notebook, the console, Excel or HTML."""
+
+    title: str
+    result: Result  # the scenario that was studied
+
+    def exhibits(self, variables: Sequence[str] = ()) -> list[Table]:
+        """Tables and charts for these variables, or for the model's headlines."""
+        raise NotImplementedError
+
+    def _headlines(self, variables: Sequence[str]) -> list[Headline]:
+        standard = summary.headlines(self.result)
+        known = {headline.variable: headline for headline in standard}
+        entries = [self.result.catalogue[name] for name in variables]
+        asked = [known.get(e.name) or Headline(e.name, "change", e.about.description or e.name) for e in entries]
+        return asked or list(standard)
+
+    def _as_run(self) -> Results:
+        return Results([self.result], title=self.title, sections={self.title: self.exhibits()})
+
+    def to_excel(self, path: str | PathLike[str]) -> Path:
+        return self._as_run().to_excel(path)
+
+    def to_html(self, path: str | PathLike[str]) -> Path:
+        return self._as_run().to_html(path)
+
+    def __repr__(self) -> str:
+        return "\n\n".join([self.title, *map(summary.table_text, self.exhibits()), *summary.data_lines([self.result])])
+
+    def _repr_html_(self) -> str:
+        return html.notebook_tables(self.exhibits(), summary.data_lines([self.result]))
+
+
+def slopes(model: Model, square: Square, shocks: np.ndarray, outcomes: bool = True) -> np.ndarray:
+    """How everything in the catalogue moves with each column of changes to the exogenous slots.
+
+    Outcomes are not on the tape, so they are differenced along the exact derivative of the rest.
+    """
+    system, at = model.system, square.origin.slots
+    moved = np.zeros((system.catalogue.size, shocks.shape[1]))
+    moved[: system.slots] = square.response(shocks)[0]
+    for column in moved.T if outcomes and system.notes.outcomes else ():
+        own = column[: system.slots]
+        step = _NUDGE / (np.abs(own / square.scales.slots).max() or 1.0)
+        ahead, behind = (model.complete(at + sign * step * own)[system.slots :] for sign in (1, -1))
+        column[system.slots :] = (ahead - behind) / (2 * step)
+    return moved
+
+
+def most(frame: Any, size: Any) -> tuple[Any, str]:
+    """The rows that are largest by `size`, if there are too many to chart, and a note that says so."""
+    if len(frame) <= summary.MOST_BARS:
+        return frame, ""
+    kept = np.sort(np.argsort(-np.nan_to_num(np.abs(np.asarray(size))), kind="stable")[: summary.MOST_BARS])
+    return frame.iloc[kept], f"The {summary.MOST_BARS} largest of {len(frame):,}."

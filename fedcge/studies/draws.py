@@ -1,0 +1,209 @@
+"""What varies in a sensitivity study, the points at which to solve, and the solve of one point."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..catalogue import Entry, split_reference
+from ..errors import CalibrationError, InputError, UnknownNameError
+from ..model import Model, Plan
+from ..scenario import Scenario
+from ..solve.path import TOLERANCE
+from ..text import fold, listing, match, suggest
+from .recipe import digest
+
+#: Each distribution's standard deviation, over the range -1 to 1. The normal's spread is its own.
+DISTRIBUTIONS = {"triangular": 1 / math.sqrt(6), "uniform": 1 / math.sqrt(3), "normal": 1.0}
+DESIGNS = ("stroud", "sobol", "monte-carlo")
+ALL_SHOCKS = "shocks"
+
+
+@dataclass(frozen=True)
+class Vary:
+    """How one input varies: by up to `spread` of itself, so 0.5 is plus or minus 50%.
+
+    All its elements move together, except along the dimensions in `independent` (True for all).
+    """
+
+    spread: float
+    distribution: str = "triangular"
+    independent: bool | str | Sequence[str] = False
+
+
+@dataclass(frozen=True)
+class Input:
+    """An input made concrete. Element k of it follows random variable `codes[k]`."""
+
+    label: str
+    kind: str  # option, parameter or shock
+    name: str
+    vary: Vary
+    codes: tuple[int, ...]
+    #: For a parameter, the elements' positions in it. For shocks, their positions in the scenario.
+    positions: tuple[int, ...] = ()
+
+    @property
+    def size(self) -> int:
+        return max(self.codes) + 1
+
+
+def _codes(label: str, index: pd.Index, vary: Vary) -> tuple[int, ...]:
+    names, wanted = [str(name) for name in index.names], vary.independent
+    if wanted is False or (wanted is True and len(index) == 1):
+        return (0,) * len(index)
+    wanted = names if wanted is True else wanted.split(",") if isinstance(wanted, str) else wanted
+    levels = [index.get_level_values(names.index(match(name, names, f"dimension of {label}"))) for name in wanted]
+    return tuple(pd.factorize(pd.MultiIndex.from_arrays(levels))[0].tolist()) if levels else (0,) * len(index)
+
+
+def resolve(model: Model, scenario: Scenario, label: str, vary: Vary | float) -> Input:
+    """An input is an option, a parameter, a shocked variable, a group of shocks, or 'shocks' for all."""
+    vary = vary if isinstance(vary, Vary) else Vary(vary)
+    if not isinstance(vary.spread, Real) or not 0 < vary.spread <= 10:
+        raise InputError(f"The spread of '{label}' is {vary.spread!r}. Give a share, such as 0.5 or 50%.")
+    vary = replace(vary, distribution=match(vary.distribution, DISTRIBUTIONS, "distribution"))
+    catalogue, groups, (name, at) = model.system.catalogue, model.benchmark.groups, split_reference(label)
+    parameters = {fold(entry.name): entry for entry in catalogue if entry.kind == "parameter" and len(entry)}
+    options = {fold(option): option for option in model.options}
+    entry, option = parameters.get(fold(name)), options.get(fold(name))
+    value = model.options[option] if option else None
+    numeric = isinstance(value, Real | pd.Series) and not isinstance(value, bool)
+    if option and numeric and at is None and (entry is None or isinstance(value, pd.Series) or not vary.independent):
+        if not np.any(value):
+            raise InputError(f"The option '{option}' is 0, so no share of it varies. Sweep it instead.")
+        return Input(label, "option", option, vary, _codes(label, pd.Series(value).index, vary))
+    if entry is not None:
+        positions = entry.select(at, groups) - entry.start
+        return Input(
+            label, "parameter", entry.name, vary, _codes(label, entry.index[positions], vary), tuple(positions.tolist())
+        )
+
+    shocks = [(catalogue[s.variable], catalogue[s.variable].select(s.at, groups), s.group) for s in scenario.shocks]
+    known = [*options.values(), *(e.name for e in parameters.values()), *(e.name for e, _, _ in shocks)]
+    named = [n for n, (_, _, group) in enumerate(shocks) if fold(label) in (ALL_SHOCKS, fold(group))]
+    if not named and (named := [n for n, (e, _, _) in enumerate(shocks) if fold(e.name) == fold(name)]) and at:
+        inside = shocks[named[0]][0].select(at, groups)
+        named = [n for n in named if np.isin(shocks[n][1], inside).all()]
+    if not named:
+        raise UnknownNameError(
+            f"'{label}' is not a numeric option, a parameter, or a whole shock of '{scenario.name}'. "
+            + suggest(name, [*(k for k in known if fold(k) != fold(name)), *(g for _, _, g in shocks if g), ALL_SHOCKS])
+        )
+    indices = [shocks[n][0].index[shocks[n][1] - shocks[n][0].start] for n in named]
+    if vary.independent is True or not vary.independent:
+        slots = np.concatenate([shocks[n][1] for n in named])
+        codes = _codes(label, pd.Index(slots), vary)
+    elif len({tuple(index.names) for index in indices}) > 1:
+        raise InputError(f"The shocks in '{label}' have different indices. Vary each variable on its own row.")
+    else:
+        codes = _codes(label, indices[0].append(indices[1:]), vary)
+    return Input(label, "shock", name, vary, codes, tuple(named))
+
+
+def stroud(size: int) -> np.ndarray:
+    """Stroud's 2n equally weighted points with mean 0 and variance 1, exact for any cubic."""
+    k, points = np.arange(1, 2 * size + 1), np.empty((2 * size, size))
+    for r in range(size // 2):
+        angle = (2 * r + 1) * k * np.pi / size
+        points[:, 2 * r], points[:, 2 * r + 1] = math.sqrt(2) * np.cos(angle), math.sqrt(2) * np.sin(angle)
+    if size % 2:
+        points[:, -1] = (-1.0) ** k
+    return points
+
+
+def design(inputs: Sequence[Input], method: str, draws: int, seed: int) -> np.ndarray:
+    """The factor on each random variable (columns) in each draw (rows)."""
+    varies = [one.vary for one in inputs for _ in range(one.size)]
+    spreads = np.array([vary.spread for vary in varies])
+    if method == "stroud":
+        return 1 + stroud(len(varies)) * spreads * [DISTRIBUTIONS[vary.distribution] for vary in varies]
+    from scipy import stats
+
+    if method == "sobol":
+        uniform = stats.qmc.Sobol(len(varies), seed=seed).random_base2(math.ceil(math.log2(draws)))[:draws]
+    else:
+        uniform = np.random.default_rng(seed).random((draws, len(varies)))
+    shapes = {"triangular": stats.triang(0.5, -1, 2), "uniform": stats.uniform(-1, 2), "normal": stats.norm()}
+    return 1 + spreads * np.transpose([shapes[v.distribution].ppf(u) for v, u in zip(varies, uniform.T, strict=True)])
+
+
+def solve_draw(
+    model: Model,
+    scenario: Scenario,
+    inputs: Sequence[Input],
+    factors: Sequence[float],
+    names: Sequence[str],
+    method: str,
+) -> dict[str, np.ndarray]:
+    """The named variables before and after, with each input multiplied by its factors."""
+    central = model = model.for_scenario(scenario)
+    by_element, start = [], 0
+    for one in inputs:
+        by_element.append(np.asarray(factors)[start + np.array(one.codes)])
+        start += one.size
+    pairs = list(zip(inputs, by_element, strict=True))
+    options = {i.name: model.options[i.name] for i in inputs if i.kind == "option"}
+    for one, factor in pairs:
+        if one.kind == "option":
+            options[one.name] = options[one.name] * (factor if isinstance(options[one.name], pd.Series) else factor[0])
+    model = model.recalibrate(**options)
+
+    base = model.base.slots.copy()
+    for one, factor in pairs:
+        if one.kind == "parameter":
+            base[model.system.catalogue[one.name].start + np.array(one.positions)] *= factor
+    varied = base != model.base.slots
+    if varied.any():
+        base = _same_base_year(model, base, [one.label for one in inputs if one.kind == "parameter"])
+        if scenario.base or method != "levels":  # the starting point, or its Jacobian, depends on the parameters
+            model = model.with_inputs(base[: model.system.inputs])
+    plan = model.plan(scenario)
+    goal, scale = np.where(varied, base, plan.goal), [np.ones(len(slots)) for slots, _ in plan.moves]
+    for one, factor in pairs:
+        if one.kind == "shock":
+            for n, part in zip(
+                one.positions, np.split(factor, np.cumsum([len(scale[n]) for n in one.positions])), strict=False
+            ):
+                scale[n] *= part
+    for (slots, move), factor in zip(plan.moves, scale, strict=True):
+        goal[slots] += (factor - 1) * move
+    before = plan.square.origin.slots if scenario.base else base
+    square = _about_central(model, scenario, plan) if model is central and method == "levels" else plan.square
+    after = model.reach(Plan(square, goal, []), method).slots
+    kept = _positions(model, names)
+    return {"before": model.complete(before)[kept], "after": model.complete(after)[kept]}
+
+
+def _same_base_year(model: Model, slots: np.ndarray, labels: list[str]) -> np.ndarray:
+    point, rows = model.system.at(slots), model.system.equations
+    if not np.abs(point.rows[rows] / model.scales.rows[rows]).max() <= TOLERANCE:
+        raise CalibrationError(
+            f"With these values of {listing(labels)} the model no longer reproduces its base year. "
+            "Vary an option, which recalibrates, or narrow the spread."
+        )
+    return point.slots
+
+
+def _about_central(model: Model, scenario: Scenario, plan: Plan) -> Any:
+    """The system about the scenario's own solution, from which every draw is a short way."""
+    return model.kept_square(
+        digest("central", scenario), lambda: plan.square.moved_to(model.system.at(model.reach(plan).slots))
+    )
+
+
+def _positions(model: Model, names: Sequence[str]) -> np.ndarray:
+    entries: list[Entry] = [model.system.catalogue[name] for name in names]
+    return np.concatenate([np.arange(entry.start, entry.span.stop) for entry in entries])
+
+
+def resolve_all(model: Model, scenario: Scenario, vary: Mapping[str, Vary | float]) -> list[Input]:
+    if not vary:
+        raise InputError("Nothing varies. Give at least one input, as in {'stay_at_home': 0.5}.")
+    return [resolve(model, scenario, label, how) for label, how in vary.items()]

@@ -1,0 +1,230 @@
+"""What would be best? IPOPT chooses the instruments, with the equilibrium solved at each trial."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..declare import MEASURES
+from ..errors import InputError, SolveError
+from ..model import Model, Plan
+from ..progress import progress_bar
+from ..result import Check, Result
+from ..scenario import Scenario
+from ..solve import ipopt
+from ..solve.linear import SingularError
+from ..text import listing, match
+from .base import slopes
+
+#: (lower, upper), with None for no limit; or (lower, upper, measure), to bound a change or percent.
+Bounds = Mapping[str, Sequence[Any]]
+_OPTIONS = {
+    "hessian_approximation": "limited-memory",
+    "limited_memory_max_history": 50,
+    "tol": 1e-8,
+    "constr_viol_tol": 1e-9,
+    "acceptable_tol": 1e-6,
+    "acceptable_constr_viol_tol": 1e-8,
+    "acceptable_iter": 8,
+    "bound_relax_factor": 0.0,
+    "max_iter": 300,
+    "diverging_iterates_tol": 1e7,
+    "nlp_scaling_method": "none",
+}
+_NUDGE = 1e-3
+_SLACK = 1e-6
+
+
+@dataclass(frozen=True)
+class Goal:
+    """A checked problem: positions in the catalogue, and limits on all values."""
+
+    target: int
+    sign: float  # 1 to maximise
+    instruments: np.ndarray
+    lower: np.ndarray
+    upper: np.ndarray
+
+
+def one_slot(model: Model, reference: str) -> int:
+    slots = model.system.catalogue.find(reference, model.benchmark.groups)
+    if len(slots) != 1:
+        raise InputError(
+            f"'{reference}' has {len(slots)} elements. Aim at one, as in {model.system.catalogue.name(slots[0])}."
+        )
+    return int(slots[0])
+
+
+def instrument_slots(model: Model, reference: str, exogenous: np.ndarray) -> np.ndarray:
+    slots = model.system.catalogue.find(reference, model.benchmark.groups)
+    if slots[0] >= model.system.slots or not exogenous[slots].all():
+        raise InputError(f"The instrument '{reference}' is not exogenous. Narrow its index, or fix it with a swap.")
+    return slots
+
+
+def _limits(model: Model, bounds: Bounds, before: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    lower, upper = np.full(len(before), -np.inf), np.full(len(before), np.inf)
+    for reference, bound in bounds.items():
+        slots = model.system.catalogue.find(reference, model.benchmark.groups)
+        if not isinstance(bound, Sequence) or len(bound) not in (2, 3):
+            raise InputError(f"The bound on '{reference}' is {bound!r}. Give (lower, upper), with None for no limit.")
+        measure, base = match(bound[2] if len(bound) == 3 else "value", MEASURES, "measure"), before[slots]
+        if measure == "percent" and not (base > 0).all():
+            raise InputError(f"The base of '{reference}' is not above 0. Bound its change, not its percent.")
+        for limit, side, tighter in ((bound[0], lower, np.maximum), (bound[1], upper, np.minimum)):
+            if limit is not None:
+                level = {"value": limit, "change": base + limit, "percent": base * (1 + limit / 100)}[measure]
+                side[slots] = tighter(side[slots], level)
+    if len(crossed := np.flatnonzero(lower > upper)):
+        raise InputError(
+            f"The lower bound is above the upper for {listing(map(model.system.catalogue.name, crossed))}."
+        )
+    return lower, upper
+
+
+class _Problem:
+    """The reduced problem, in instruments scaled so that 0 is where they start."""
+
+    def __init__(self, model: Model, plan: Plan, goal: Goal, bar: Any) -> None:
+        self.model, self.plan, self.goal, self._bar = model, plan, goal, bar
+        self.start, self.size = plan.goal[goal.instruments], plan.square.scales.slots[goal.instruments]
+        self.bounded = np.setdiff1d(np.flatnonzero(np.isfinite(goal.lower) | np.isfinite(goal.upper)), goal.instruments)
+        self.watched = np.concatenate([[goal.target], self.bounded])
+        self._square, self._u, self._slopes = plan.square, np.empty(0), None
+        self.first = self.values(np.zeros(len(self.start)))
+        reach = np.abs(self.derivatives(self._u)).max(axis=1)
+        self.scale = np.maximum(reach, 1e-6 * np.abs(self.first)) + (reach == 0) * (self.first == 0)
+
+    def values(self, u: np.ndarray) -> np.ndarray:
+        if not np.array_equal(u, self._u):
+            target = self.plan.goal.copy()
+            target[self.goal.instruments] = self.start + self.size * u
+            self._slots = self.model.reach(Plan(self._square, target, [])).slots
+            self._u, self._slopes, self._values = u.copy(), None, self.model.complete(self._slots)[self.watched]
+        return self._values
+
+    def derivatives(self, u: np.ndarray) -> np.ndarray:
+        self.values(u)
+        if self._slopes is None:
+            system = self.model.system
+            self._square = self.plan.square.moved_to(system.at(self._slots))
+            shocks = np.zeros((system.slots, len(u)))
+            shocks[self.goal.instruments, np.arange(len(u))] = self.size
+            self._slopes = slopes(self.model, self._square, shocks, self.watched.max() >= system.slots)[self.watched]
+        return np.asarray(self._slopes)
+
+    def _safely(self, function: Any, u: np.ndarray) -> np.ndarray:
+        try:
+            return ipopt.finite(function(u))
+        except (SolveError, SingularError):
+            raise ipopt.binding().CyIpoptEvaluationError() from None
+
+    def objective(self, u: np.ndarray) -> float:
+        return -self.goal.sign * (self._safely(self.values, u)[0] - self.first[0]) / self.scale[0]
+
+    def gradient(self, u: np.ndarray) -> np.ndarray:
+        return -self.goal.sign * self._safely(self.derivatives, u)[0] / self.scale[0]
+
+    def constraints(self, u: np.ndarray) -> np.ndarray:
+        return self._safely(self.values, u)[1:] / self.scale[1:]
+
+    def jacobian(self, u: np.ndarray) -> np.ndarray:
+        return (self._safely(self.derivatives, u)[1:] / self.scale[1:, None]).ravel()
+
+    def intermediate(self, *_: Any) -> bool:
+        self._bar.update()
+        return True
+
+    def box(self) -> tuple[np.ndarray, np.ndarray]:
+        system, chosen = self.model.system, self.goal.instruments
+        own = np.maximum(system.lower[chosen], np.where(system.positive[chosen], 1e-6 * self.size, -np.inf))
+        lower, upper = (
+            np.maximum(self.goal.lower[chosen], own),
+            np.minimum(self.goal.upper[chosen], system.upper[chosen]),
+        )
+        return (lower - self.start) / self.size, (upper - self.start) / self.size
+
+    def excess(self, u: np.ndarray) -> float:
+        """How far the worst bound is broken, on its own scale."""
+        values, goal = self.values(u)[1:], self.goal
+        over = np.maximum(goal.lower[self.bounded] - values, values - goal.upper[self.bounded]) / self.scale[1:]
+        return float(max(over.max(initial=0.0), *np.maximum(self.box()[0] - u, u - self.box()[1])))
+
+    def best_nudge(self, u: np.ndarray) -> float:
+        """The most that a small allowed move of one instrument improves the objective, on its scale."""
+        best, gain, excess = self.objective(u), 0.0, self.excess(u)
+        for move in np.concatenate([np.eye(len(u)), -np.eye(len(u))]) * _NUDGE:
+            try:
+                if (
+                    (self.box()[0] <= u + move).all()
+                    and (u + move <= self.box()[1]).all()
+                    and self.excess(u + move) <= excess + 1e-9
+                ):
+                    gain = max(gain, best - self.objective(u + move))
+            except SolveError:
+                continue
+        return gain
+
+
+def optimise(
+    model: Model,
+    scenario: Scenario,
+    maximise: str | None,
+    minimise: str | None,
+    instruments: Sequence[str],
+    bounds: Bounds,
+    progress: bool,
+) -> Result:
+    if (maximise is None) == (minimise is None) or not instruments:
+        raise InputError("Give one variable to maximise or to minimise, and at least one instrument.")
+    model = model.for_scenario(scenario)
+    plan, catalogue = model.plan(scenario), model.system.catalogue
+    references = [instruments] if isinstance(instruments, str) else instruments
+    chosen = np.unique(np.concatenate([instrument_slots(model, one, plan.square.exogenous) for one in references]))
+    limits = _limits(model, bounds, model.complete(plan.square.origin.slots))
+    goal = Goal(one_slot(model, str(maximise or minimise)), 1.0 if maximise else -1.0, chosen, *limits)
+    with progress_bar(None, "Optimising", progress) as bar, np.errstate(all="ignore"):
+        problem = _Problem(model, plan, goal, bar)
+        rows, (lower, upper) = problem.bounded, problem.box()
+        cl, cu = goal.lower[rows] / problem.scale[1:], goal.upper[rows] / problem.scale[1:]
+        solver = ipopt.binding().Problem(len(chosen), len(rows), problem, lower, upper, cl, cu)
+        for name, value in (ipopt.QUIET | _OPTIONS).items():
+            solver.add_option(name, value)
+        u, info = solver.solve(np.zeros(len(chosen)))
+    aim = f"{'maximum' if maximise else 'minimum'} of {catalogue.name(goal.target)}"
+    if info["status"] not in (0, 1):
+        raise _failure(problem, u, aim, info["status"])
+    checks = (
+        Check("Bounds are met", problem.excess(u), _SLACK),
+        Check(f"Moving any one instrument by {_NUDGE:.1%} does no better", problem.best_nudge(u), _SLACK),
+    )
+    if failed := [check.name for check in checks if not check.passed]:
+        raise SolveError(f"The {aim} failed a check ({listing(failed)}). Bound the instruments more tightly.")
+    for slot, change in zip(chosen.tolist(), (problem.size * u).tolist(), strict=True):
+        entry = catalogue.owner(slot)
+        scenario = scenario.change(entry.name, change, entry.keys[slot - entry.start])
+    result = model.solve(scenario)
+    near = _SLACK * 10 * problem.scale[1:]
+    binding = rows[
+        (result.after[rows] - goal.lower[rows] < near) | (goal.upper[rows] - result.after[rows] < near)
+    ].tolist()
+    binding += chosen[np.minimum(u - lower, upper - u) < 10 * _SLACK].tolist()
+    note = f"This is a local {aim}, over {listing(references)}."
+    note += f" At their bounds: {listing(map(catalogue.name, binding))}." if binding else ""
+    return replace(result, checks=result.checks + checks, notes=(note, *result.notes))
+
+
+def _failure(problem: _Problem, u: np.ndarray, aim: str, status: int) -> SolveError:
+    catalogue, goal = problem.model.system.catalogue, problem.goal
+    if problem.excess(problem._u) > _SLACK:
+        values, rows = problem.values(problem._u)[1:], problem.bounded
+        broken = [catalogue.name(row) for row in rows[(values < goal.lower[rows]) | (values > goal.upper[rows])]]
+        return SolveError(f"No policy was found that meets the bounds on {listing(broken)}. Loosen them.", 0.0, broken)
+    far = np.abs(u).argmax()
+    return SolveError(
+        f"No {aim} was found (IPOPT status {status}). {catalogue.name(goal.instruments[far])} moved furthest, to "
+        f"{problem.start[far] + problem.size[far] * u[far]:,.6g}. There may be no optimum: bound the instruments."
+    )

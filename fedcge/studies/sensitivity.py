@@ -1,0 +1,157 @@
+"""How sure is this? Results over distributions of parameters and shocks."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from ..catalogue import Catalogue, Entry
+from ..errors import FedcgeError, FedcgeWarning, InputError, SolveError
+from ..exhibits import Bars, Intervals, Table
+from ..model import Model
+from ..report import summary
+from ..result import Result
+from ..scenario import Scenario
+from ..text import count, match
+from .base import Study, most
+from .batch import Answer, Batch
+from .draws import DESIGNS, Input, Vary, design, resolve_all, solve_draw
+
+_Z95 = 1.959964
+
+
+class Sensitivity(Study):
+    """`study[name]` is the mean, sd and 95% interval (low, high) of a variable's change.
+
+    `failures` holds the error of each draw that did not solve, by its row in `factors`.
+    """
+
+    def __init__(
+        self,
+        result: Result,
+        inputs: list[Input],
+        method: str,
+        factors: np.ndarray,
+        names: list[str],
+        answers: list[Answer],
+    ) -> None:
+        self.result, self.method, self._inputs = result, method, inputs
+        self.title = f"Sensitivity of {result.name}"
+        labels = [one.label + f" ({n + 1})" * (one.size > 1) for one in inputs for n in range(one.size)]
+        self.factors = pd.DataFrame(factors, columns=labels).rename_axis("draw")
+        self.failures = {n: answer for n, answer in enumerate(answers) if isinstance(answer, FedcgeError)}
+        self._solved = {n: answer for n, answer in enumerate(answers) if not isinstance(answer, FedcgeError)}
+        self._kept = Catalogue()
+        for entry in map(result.catalogue.__getitem__, names):
+            self._kept.add(entry.name, entry.kind, entry.keys, entry.dimensions, entry.about)
+
+    def draws(self, name: str, measure: str = "change") -> pd.DataFrame:
+        """The variable's change, percent or value in each draw that solved."""
+        entry, measure = self._kept[name], match(measure, ("change", "percent", "value"), "measure")
+        before, after = (np.array([a[part][entry.span] for a in self._solved.values()]) for part in ("before", "after"))
+        values = after if measure == "value" else after - before
+        if measure == "percent":
+            values = np.divide(100 * values, before, out=np.full(before.shape, np.nan), where=before != 0)
+        return pd.DataFrame(values, pd.Index(self._solved, name="draw"), entry.index)
+
+    def statistics(self, name: str, measure: str = "change") -> pd.DataFrame:
+        draws = self.draws(name, measure)
+        mean, sd = draws.mean(skipna=False), draws.std(ddof=int(self.method != "stroud"), skipna=False)
+        if self.method == "stroud":
+            low, high = mean - _Z95 * sd, mean + _Z95 * sd
+        else:
+            low, high = draws.quantile(0.025), draws.quantile(0.975)
+        return pd.DataFrame({"mean": mean, "sd": sd, "low": low, "high": high})
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        return self.statistics(name)
+
+    def percent(self, name: str) -> pd.DataFrame:
+        """The same for the percentage change."""
+        return self.statistics(name, "percent")
+
+    def importance(self, name: str, measure: str = "change") -> pd.DataFrame:
+        """Each input's share of the variance, from a linear fit. What it leaves is curvature and interaction."""
+        draws = self.draws(name, measure)
+        x = self.factors.loc[draws.index].to_numpy()
+        x, y = x - x.mean(axis=0), np.nan_to_num((draws - draws.mean()).to_numpy())
+        if len(x) <= x.shape[1]:
+            raise InputError(f"{len(x)} draws cannot rank {x.shape[1]} random variables. Use more draws.")
+        slopes = np.linalg.lstsq(x, y, rcond=None)[0]
+        variance = (y**2).sum(axis=0)
+        moves = variance > (1e-10 * np.abs(draws).max().to_numpy()) ** 2 * len(y)
+        # Covariances with the fit add up to the explained share, even where sampled inputs are correlated.
+        shares = np.divide(slopes * (x.T @ y), variance, out=np.full(slopes.shape, np.nan), where=moves)
+        owners = [one.label for one in self._inputs for _ in range(one.size)]
+        return pd.DataFrame(shares, owners, draws.columns).groupby(level=0, sort=False).sum(min_count=1).T
+
+    @property
+    def note(self) -> str:
+        total = len(self.factors)
+        if self.method == "stroud":
+            return f"Stroud quadrature, {total} solves. Intervals are the mean plus or minus 1.96 standard deviations."
+        failed = f" {len(self.failures)} FAILED and are left out, which may bias the figures." if self.failures else ""
+        return f"{self.method.title()} sampling, {total} draws.{failed} Intervals hold the middle 95% of draws."
+
+    def exhibits(self, variables: Sequence[str] = ()) -> list[Table]:
+        rows = [(100 * i.vary.spread, i.vary.distribution, i.kind, i.size) for i in self._inputs]
+        setup = pd.DataFrame(
+            rows, [i.label for i in self._inputs], ["spread (%)", "distribution", "kind", "independent parts"]
+        )
+        found = [Table("What varies", setup.rename_axis("input"), note=self.note, decimals=0)]
+        if self.failures:
+            why = {n: str(error).splitlines()[0] for n, error in self.failures.items()}
+            found.append(Table("Draws that failed", self.factors.loc[list(why)].iloc[:, :8].assign(why=pd.Series(why))))
+        ranks = {}
+        for headline in self._headlines(variables):
+            if headline.variable not in self._kept.entries:
+                continue
+            frame = self.statistics(headline.variable, headline.measure)
+            frame.insert(0, "central", self.result[headline.variable][headline.measure])
+            frame, note = most(frame, frame["mean"])
+            found.append(Intervals(headline.title, frame, summary.headline_unit(self.result, headline), note))
+            if len(self._inputs) > 1 and len(self._solved) > self.factors.shape[1]:
+                weight = self.statistics(headline.variable, headline.measure)["sd"] ** 2
+                shares = self.importance(headline.variable, headline.measure)
+                ranks[f"{headline.title} ({summary.headline_unit(self.result, headline)})"] = (
+                    100 * shares.mul(weight, axis=0).sum() / (weight.sum() or 1.0)
+                )
+        if ranks:
+            note = "From a linear fit. For a result with an index, the variances are added."
+            found.append(Bars("Which inputs matter", pd.DataFrame(ranks).T, "% of variance", note, 0, stacked=True))
+        return found
+
+
+def sensitivity(
+    model: Model,
+    scenario: Scenario,
+    vary: Mapping[str, Vary | float],
+    method: str,
+    draws: int,
+    seed: int,
+    variables: Sequence[str] | None,
+    linear: bool,
+    batch: Batch,
+) -> Sensitivity:
+    method, solving = match(method, DESIGNS, "method"), "johansen" if linear else "levels"
+    if not (isinstance(draws, int) and 2 <= draws <= 100_000 and isinstance(seed, int) and seed >= 0):
+        raise InputError("Give a whole number of draws from 2 to 100,000, and a whole seed from 0.")
+    model.require_names(scenario)
+    inputs = resolve_all(model.for_scenario(scenario), scenario, vary)
+    central = model.solve(scenario, solving, solver="fast")
+    entries: list[Entry] = [central.catalogue[name] for name in variables] if variables else central.entries
+    names = list(dict.fromkeys(entry.name for entry in entries))
+    factors = design(inputs, method, draws, seed)
+    tasks = [(scenario, inputs, row, names, solving) for row in factors.tolist()]
+    study = Sensitivity(central, inputs, method, factors, names, batch.run(model, solve_draw, tasks, "Sensitivity"))
+    if study.failures:
+        first = next(iter(study.failures.values()))
+        failed = f"{len(study.failures)} of {count(len(tasks), 'draw')} failed."
+        if method == "stroud" or len(tasks) - len(study.failures) < 2:
+            advice = "Quadrature needs every one: narrow the spreads, or sample. " if method == "stroud" else ""
+            raise SolveError(f"{failed} {advice}The first: {first}")
+        warnings.warn(f"{failed} The first: {first}", FedcgeWarning, stacklevel=3)
+    return study
