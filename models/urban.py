@@ -137,18 +137,30 @@ def _choices(m: Any, d: Declarations) -> None:
         y = m.net_wage[h, w] + m.net_other_income[h, r, s]
         return (y + pyo.sqrt(y**2 + omega)) / 2
 
-    @d.definition(m.dwellings, "(1) Housing's part of the logarithm of utility", report=False)
+    # Utility to the power sigma would overflow, so (1) is written as the parts of V = sigma ln W.
+    sigma = m.choice_elasticity
+
+    @d.definition(m.routes, "(1) The route's part of V", report=False)
+    def route_utility(m: Any, h: str, w: str) -> Any:
+        return sigma * pyo.log(m.taste[h, w])
+
+    @d.definition(m.dwellings, "(1) Housing's part of V", report=False)
     def housing_utility(m: Any, h: str, r: str) -> Any:
-        return pyo.log(m.housing_taste[h, r]) + (1 - m.goods_weight) * pyo.log(m.plot_size[h, r] - m.subsistence_land)
+        land = (1 - m.goods_weight) * pyo.log(m.plot_size[h, r] - m.subsistence_land)
+        return sigma * (pyo.log(m.housing_taste[h, r]) + land)
 
-    # Utility to the power sigma would overflow, so (1) is in logarithms. The paper's lambda is ln Q - logsum.
-    log_taste = {route: pyo.log(taste) for route, taste in m.taste.items()}
-    logsum = {s: m.choice_elasticity * pyo.log(m.expected_utility[s]) for s in m.income_groups}
+    @d.definition(None, "(1) The weight in V of the logarithm of goods", symbol="sigma alpha", report=False)
+    def goods_elasticity(m: Any) -> Any:
+        return sigma * m.goods_weight
 
-    @d.definition(m.choices, "(1) and (2) Households that make each choice", PEOPLE, "N", "quantity", report=False)
+    @d.definition(m.income_groups, "(2) The logsum of V over all choices", symbol="ln Q - lambda", report=False)
+    def logsum(m: Any, s: str) -> Any:
+        return sigma * pyo.log(m.expected_utility[s])
+
+    @d.definition(m.choices, "(2) Households that make each choice", PEOPLE, "N", "quantity", report=False)
     def households(m: Any, h: str, w: str, r: str, s: str) -> Any:
-        utility = log_taste[h, w] + m.housing_utility[h, r] + m.goods_weight * pyo.log(m.extra_goods[h, w, r, s])
-        return m.population[s] * logit.share(m.choice_elasticity * utility, logsum[s])
+        goods = m.goods_elasticity * pyo.log(m.extra_goods[h, w, r, s])
+        return m.population[s] * logit.share(m.route_utility[h, w] + m.housing_utility[h, r] + goods, m.logsum[s])
 
 
 def _totals(m: Any, d: Declarations) -> None:

@@ -96,8 +96,8 @@ def _city_tables(result: Result, b: Benchmark) -> Iterator[Table]:
     land |= {"Industry": result["business_land"], "Other": result["other_land"]}
     yield Table("Land use", totals(land), "hectares", decimals=(0, 0, 2))
     travel = {
-        "Commuters (thousand)": result["population"] / 1000,
-        "Total travel (thousand km)": result["total_travel"] / 1000,
+        "Commuters (million)": result["population"] / 1e6,
+        "Total travel (million km)": result["total_travel"] / 1e6,
         "Average commute (km)": result["average_commute"],
         "Tax revenue ($m a year)": result["tax_revenue"] / 1e6,
     }
@@ -109,7 +109,7 @@ def _city_tables(result: Result, b: Benchmark) -> Iterator[Table]:
         "Non-wage income ($ a household)": result["non_wage_income"]["change"],
     }
     note = "Welfare is the logsum in money, at base-year prices. It leaves out congestion and neighbours' amenity."
-    yield Table("Welfare by income group", pd.DataFrame(welfare), "change a year", note, (0, 1, 0))
+    yield Table("Welfare by income group", pd.DataFrame(welfare).T, "change a year", note, 1)
 
 
 def _maps(result: Result, b: Benchmark) -> Iterator[Map]:
