@@ -91,6 +91,10 @@ class Entry:
         levels = (self.index.get_level_values(axis) for axis in range(len(self.dimensions)))
         return [(codes, [str(name) for name in names]) for codes, names in map(pd.factorize, levels)]
 
+    @cached_property
+    def _folded(self) -> list[set[str]]:
+        return [set(map(fold, names)) for _, names in self._axes]
+
     def _parts(self, at: Any, groups: Groups) -> list[str]:
         if isinstance(at, tuple):
             parts = [str(part) for part in at]
@@ -110,7 +114,7 @@ class Entry:
         codes, names = self._axes[axis]
         if tidy(part) in ("", "*"):
             return np.ones(len(self), bool)
-        folded = [fold(name) for name in names]
+        folded = self._folded[axis]
         grouped = {fold(name): members for name, members in groups.items()}
         wanted: list[int] = []
         for one in [part] if fold(part) in folded else part.split("|"):

@@ -6,6 +6,7 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 from .errors import UnknownNameError
 
@@ -20,6 +21,11 @@ def tidy(text: object) -> str:
 
 def fold(text: object) -> str:
     """A key under which spellings that differ only in case, spacing, _ or - are equal."""
+    return _fold(str(text))
+
+
+@lru_cache(maxsize=1 << 16)
+def _fold(text: str) -> str:
     return _GAPS.sub(" ", unicodedata.normalize("NFKC", tidy(text)).casefold()).strip()
 
 

@@ -13,7 +13,7 @@ from .system import Point
 
 #: Options for every use of IPOPT: silent, and deaf to any ipopt.opt in the working folder.
 QUIET = {"print_level": 0, "sb": "yes", "option_file_name": ""}
-_OPTIONS = {
+_OPTIONS: dict[str, Any] = {
     "tol": 1e-10,
     "constr_viol_tol": 1e-10,
     "max_iter": 40,
@@ -48,7 +48,7 @@ class _Callbacks:
 
     def _at(self, z: np.ndarray) -> Point:
         if not np.array_equal(z, self._z):
-            self._z, self._point = z.copy(), self._square.point(z, self._goal)
+            self._z, self._point = z.copy(), self._square.point(z[: len(self._square.columns)], self._goal)
         return self._point
 
     def objective(self, z: np.ndarray) -> float:
@@ -66,7 +66,7 @@ class _Callbacks:
     def jacobian(self, z: np.ndarray) -> np.ndarray:
         matrix = self._square.jacobian(self._at(z)).tocoo()
         values = np.zeros(len(self._cells))
-        values[np.searchsorted(self._cells, matrix.row.astype(np.int64) * len(z) + matrix.col)] = matrix.data
+        values[np.searchsorted(self._cells, matrix.row.astype(np.int64) * matrix.shape[1] + matrix.col)] = matrix.data
         return finite(values)
 
     def hessianstructure(self) -> tuple[np.ndarray, np.ndarray]:
@@ -90,8 +90,11 @@ def solve(square: Square, goal: np.ndarray, start: np.ndarray, deadline: float) 
     """Where IPOPT ends. Its status is not trusted: the caller rechecks the residuals."""
     size = len(start)
     callbacks = _Callbacks(square, goal, deadline)
-    problem = binding().Problem(n=size, m=size, problem_obj=callbacks, cl=np.zeros(size), cu=np.zeros(size))
+    # Having solved a square system, IPOPT factorises it again for multipliers that nothing here uses. Where the
+    # start needs no step, one idle unknown spares that.
+    idle = int(np.abs(square.residual(square.point(start, goal), goal)).max() <= _OPTIONS["constr_viol_tol"])
+    problem = binding().Problem(n=size + idle, m=size, problem_obj=callbacks, cl=np.zeros(size), cu=np.zeros(size))
     for name, value in (QUIET | _OPTIONS).items():
         problem.add_option(name, value)
     with np.errstate(all="ignore"):
-        return problem.solve(start)[0]
+        return problem.solve(np.append(start, np.zeros(idle)))[0][:size]

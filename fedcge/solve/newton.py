@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .linear import Factors, SingularError, factorise
+from .linear import Factors, SingularError
 from .square import Square
 
 _TARGET = 1e-13  # stop at once
@@ -25,7 +25,7 @@ def predict(square: Square, goal: np.ndarray) -> np.ndarray:
         return z
     try:
         for attempt in range(_FACTORISATIONS):
-            factors = factorise(square.jacobian(square.point(z, goal))) if attempt else square.factors
+            factors = Factors(square.jacobian(square.point(z, goal))) if attempt else square.factors
             before = _norm(residual)
             z, residual = _broyden(square, goal, factors, z, residual)
             if np.abs(residual).max() <= _FLOOR or (attempt and _norm(residual) > 0.95 * before):
@@ -48,7 +48,7 @@ def _broyden(
     best, least, idle = (z, residual), _norm(residual), 0
     # The inverse Jacobian is (I + U'V) times the factorised one.
     u, v = np.empty((_UPDATES, len(z))), np.empty((_UPDATES, len(z)))
-    plain = factors.solve(residual)
+    plain = factors.roughly(residual)
     for k in range(_UPDATES):
         largest = np.abs(best[1]).max()
         if largest <= _TARGET or idle > (3 if largest > _FLOOR else 0):
@@ -62,7 +62,7 @@ def _broyden(
             step /= 2
         else:
             break
-        z, residual, previous, plain = z + step, trial, plain, factors.solve(trial)
+        z, residual, previous, plain = z + step, trial, plain, factors.roughly(trial)
         idle = 0 if _norm(residual) < 0.9 * least else idle + 1
         if _norm(residual) < least:
             best, least = (z, residual), _norm(residual)

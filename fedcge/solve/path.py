@@ -10,6 +10,7 @@ import numpy as np
 from ..errors import SolveError
 from ..text import listing
 from . import ipopt
+from .linear import LARGE
 from .newton import predict
 from .scaling import Scales, scales_at
 from .square import Square
@@ -36,9 +37,9 @@ class Solution:
 class _Verdict:
     """The one check that every candidate solution goes through, whichever solver found it."""
 
-    def __init__(self, square: Square, point: Point, goal: np.ndarray, by_ipopt: bool) -> None:
+    def __init__(self, square: Square, point: Point, goal: np.ndarray, solver: str) -> None:
         system = square.system
-        self.square, self.point, self.by_ipopt = square, point, by_ipopt
+        self.square, self.point, self.solver = square, point, solver
         with np.errstate(all="ignore"):
             self.scales: Scales = scales_at(point, square.base_scales)
             errors = np.abs(square.gaps(point.rows, goal)) / self.scales.rows[square.rows]
@@ -74,15 +75,19 @@ class _Verdict:
 
 
 def _attempt(square: Square, goal: np.ndarray, solver: str, rescue: bool, deadline: float) -> _Verdict:
-    z = np.zeros(len(square.columns))
+    z, how = np.zeros(len(square.columns)), ""
     if solver != "plain":
         guess = predict(square, goal)
-        verdict = _Verdict(square, square.point(guess, goal), goal, by_ipopt=False)
+        verdict = _Verdict(square, square.point(guess, goal), goal, "Broyden's method")
         if (verdict.converged and (solver == "fast" or not verdict.ok)) or not (verdict.converged or rescue):
             return verdict
         if verdict.converged:
-            z = guess
-    return _Verdict(square, square.point(ipopt.solve(square, goal, z, deadline), goal), goal, by_ipopt=True)
+            z, how = guess, ", from Broyden's prediction"
+    found = ipopt.solve(square, goal, z, deadline)
+    if how and np.array_equal(found, z):
+        verdict.solver = ipopt.version() + ", confirming Broyden's prediction"
+        return verdict
+    return _Verdict(square, square.point(found, goal), goal, ipopt.version() + how)
 
 
 def solve_levels(square: Square, goal: np.ndarray, solver: str, time_limit: float) -> Solution:
@@ -98,12 +103,11 @@ def solve_levels(square: Square, goal: np.ndarray, solver: str, time_limit: floa
         share = min(1.0, reached + step)
         last = share == 1.0
         part = goal if last else start + share * (goal - start)
-        verdict = _attempt(here, part, solver if last or solver == "plain" else "fast", not attempt, deadline)
+        rescue = not attempt and len(square.columns) <= LARGE  # in a large model, stepping is quicker than IPOPT
+        verdict = _attempt(here, part, solver if last or solver == "plain" else "fast", rescue, deadline)
         if verdict.ok and last:
-            name = ipopt.version() if verdict.by_ipopt else "Broyden on a reused factorisation"
-            return Solution(
-                verdict.point.slots, verdict.relative[square.system.identities], verdict.errors.max(), name, steps + 1
-            )
+            identities = verdict.relative[square.system.identities]
+            return Solution(verdict.point.slots, identities, verdict.errors.max(), verdict.solver, steps + 1)
         if verdict.ok:
             step, reached, steps = 1.5 * (share - reached), share, steps + 1
             here = here.moved_to(verdict.point)

@@ -2,35 +2,32 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from ..errors import ClosureError
 from ..text import count, listing
-from .linear import Factors, SingularError, factorise
+from .linear import SingularError, exact_factors, matching
 from .square import Square
 
 #: A scaled Jacobian whose smallest singular value is below this counts as singular.
 SINGULAR = 1e-10
 
 
-def _weakest(factors: Factors, size: int) -> tuple[float, np.ndarray, np.ndarray]:
+def _weakest(solve: Callable[..., np.ndarray], size: int) -> tuple[float, np.ndarray, np.ndarray]:
     """The smallest singular value and its left and right vectors, by inverse iteration."""
     right = np.random.default_rng(0).standard_normal(size)
     with np.errstate(all="ignore"):
-        for _ in range(3):
-            left = factors.solve(right, "T")
+        for _ in range(2):
+            left = solve(right, "T")
             left /= np.linalg.norm(left)
-            right = factors.solve(left)
+            right = solve(left)
             growth = np.linalg.norm(right)
             right /= growth
     return (float(1 / growth) if np.isfinite(growth) else 0.0), left, right
-
-
-def _matching(matrix: sparse.csr_array) -> np.ndarray:
-    """For each row, a column of its own with a nonzero entry, or -1."""
-    return maximum_bipartite_matching(sparse.csr_matrix(matrix != 0), perm_type="column")
 
 
 def require_solvable(square: Square, swapped: np.ndarray) -> float:
@@ -38,10 +35,10 @@ def require_solvable(square: Square, swapped: np.ndarray) -> float:
     rows, columns = len(square.rows), len(square.columns)
     if not columns:
         raise ClosureError("The closure leaves no variable endogenous. Free one for each equation.")
-    matched = _matching(square.matrix)
+    matched = matching(square.matrix)
     if rows == columns and (matched >= 0).all():
         try:
-            smallest = _weakest(square.factors, rows)[0]
+            smallest = _weakest(partial(square.factors.solve, tolerance=1e-7), rows)[0]
         except SingularError:
             smallest = 0.0
         if smallest >= SINGULAR:
@@ -59,7 +56,7 @@ def _null_vectors(matrix: sparse.csr_array, matched: np.ndarray) -> tuple[np.nda
     padded.resize((size, size))
     nudge = 1e-12 * np.random.default_rng(1).uniform(1, 2, size)
     padded = padded + sparse.csr_array((nudge, (np.arange(size), partner)), shape=(size, size))
-    _, left, right = _weakest(factorise(padded), size)
+    _, left, right = _weakest(exact_factors(padded).solve, size)
     return np.nan_to_num(left[:rows]), np.nan_to_num(right[:columns])
 
 

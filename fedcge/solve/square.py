@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from .linear import Factors, factorise
+from .linear import Factors
 from .scaling import Scales, scales_at
 from .system import Point
 
@@ -63,7 +63,7 @@ class Square:
 
     @cached_property
     def factors(self) -> Factors:
-        return factorise(self.matrix)
+        return Factors(self.matrix)
 
     @cached_property
     def pattern(self) -> sparse.csr_array:
