@@ -12,7 +12,7 @@ import pandas as pd
 from fedcge import Benchmark, DataBook, InputError, Option
 from fedcge.sam.regional import RegionalSam, ratio
 from fedcge.sam.regional_file import read_regional
-from fedcge.text import listing, match
+from fedcge.text import fold, listing, match
 
 from .spillover_economy import Economy
 from .spillover_programs import ELASTICITIES, SHEET, read_programs
@@ -122,7 +122,7 @@ def calibrate(
     }
     shared = "pooled margins trade market_shares wage_share benefit_share imported leaked earned_in"
     parameters |= {name: getattr(economy, name) for name in shared.split()}
-    sets = {
+    sets: dict[str, list[Any]] = {
         "regions": sam.regions,
         "industries": sam.industries,
         "commodities": sam.commodities,
@@ -132,7 +132,12 @@ def calibrate(
     }
     provenance = replace(sam.provenance, notes=tuple(notes))
     taken = {"expenditure_elasticity": elasticity, "propensity_to_consume": propensity}
-    return Benchmark(sets, values, parameters, provenance, sam.groups, taken)
+    # A group may share a program's name, and must then pick that program out of an index too.
+    groups = {
+        group: list(dict.fromkeys([*members, *(name for name in programs.names if fold(name) == fold(group))]))
+        for group, members in sam.groups.items()
+    }
+    return Benchmark(sets, values, parameters, provenance, groups, taken)
 
 
 def _preferences(spending: pd.DataFrame, elasticity: pd.Series, committed_share: float) -> dict[str, Any]:

@@ -72,7 +72,7 @@ class Economy:
     @cached_property
     def inputs(self) -> np.ndarray:
         """[sector, sector]: the interregional input coefficients, T A."""
-        return self.calls[:, *self.places]
+        return self.calls[:, self.places[0], self.places[1]]
 
     @cached_property
     def _open(self) -> tuple[np.ndarray, np.ndarray]:

@@ -145,7 +145,9 @@ def _input_output(m: Any, d: Declarations, b: Benchmark) -> None:
 
         def balance(m: Any, r: str, j: str) -> Any:
             sold, weights = m.component(f"{name}_sales"), shares[row[r], column[j]]
-            return output[r, j] == sum(float(weights[c]) * sold[r, commodities[c]] for c in np.flatnonzero(weights))
+            return output[r, j] == sum(
+                float(weights[c]) * sold[r, commodities[c]] for c in np.flatnonzero(weights).tolist()
+            )
 
         demand.__name__, sales.__name__ = f"{name}_demand", f"{name}_sales"
         d.definition((R, m.commodities), "Purchases from all sources, at basic prices", "$m", report=False)(demand)

@@ -161,7 +161,7 @@ def _by_industry(effects: np.ndarray, at_home: np.ndarray, recipients: pd.Index,
     frame = pd.DataFrame(effects[1:].sum(axis=0) / people[:, None], sectors, recipients)
     overall = frame.rank(ascending=False, method="min").astype(int).astype(str)
     within = frame.groupby("region").rank(ascending=False, method="min").astype(int).astype(str)
-    columns = {}
+    columns: dict[str, object] = {}
     for name in recipients:
         ranks = "(" + overall[name] + ", " + within[name] + ")"
         columns |= {name: frame[name], f"{name} ranks": ranks if frame[name].any() else ""}
