@@ -147,8 +147,10 @@ def standard_links(sam: RegionalSam) -> list[Link]:
     category = {c: list(CATEGORIES)[band] for c, band in zip(sam.commodities, bands, strict=True)}
     for group, name in (("health", "health"), ("education", "education"), ("ports", TRANSPORT), ("rail", TRANSPORT)):
         category |= {c: name for c in sam.groups.get(group, ()) if c in category}
-    spare = [Link(name, "spending") for name in (*CATEGORIES, TRANSPORT) if name not in category.values()]
-    return [*links, *(Link(name, "spending", c) for c, name in category.items()), *spare]
+    general = [c for c, name in category.items() if name in list(CATEGORIES)[: len(BANDS) + 1]] or sam.commodities
+    for name in (*CATEGORIES, TRANSPORT):
+        links += [Link(name, "spending", c) for c in [c for c in category if category[c] == name] or general]
+    return links
 
 
 @cache
