@@ -152,16 +152,15 @@ class _Region:
         self.work = work / work.sum(axis=0)
 
     def _earn(self, earned: np.ndarray, links: np.ndarray, totals: np.ndarray) -> None:
-        """Losses are scaled like income as a whole, lest a source that surveys under-report multiply them."""
+        """A loss is scaled like the record's other income, so that scaling does not push a household into debt."""
         weight, gains = self.weight, np.maximum(earned, 0)
-        mix = links * np.abs(totals)
-        overall = totals.sum() / (weight @ earned.sum(axis=1))
-        losses = overall * (gains - earned) @ ratio(mix, mix.sum(axis=1, keepdims=True))
-        claims = gains @ links
+        mix, claims = links * np.abs(totals), gains @ links
         self.unclaimed = (weight @ claims == 0) & (totals != 0)
         self.unused_income = (weight @ gains > 0) & ~mix.any(axis=1)
         claims = np.where(weight @ claims > 0, claims, gains.sum(axis=1, keepdims=True))
         claims /= weight @ claims
+        scale = ratio(claims @ totals, gains.sum(axis=1), totals.sum() / (weight @ gains.sum(axis=1)))
+        losses = scale[:, None] * (gains - earned) @ ratio(mix, mix.sum(axis=1, keepdims=True))
         self.income_shares = np.where(totals != 0, ratio(claims * (totals + weight @ losses) - losses, totals), claims)
 
     def _buy(self, spent: np.ndarray, links: np.ndarray, totals: np.ndarray) -> None:

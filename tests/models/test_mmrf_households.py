@@ -51,6 +51,10 @@ def test_bundled_records_match_table_2():
     np.testing.assert_allclose(found[:, 0], np.array(synthetic.TABLE_2)[:, 0], rtol=0.01)
 
 
+def test_scaling_leaves_every_bundled_household_with_an_income():
+    assert loaded("mmrf").benchmark["household_records"]["disposable"].min() > 1000
+
+
 def test_every_report_says_that_the_households_are_synthetic(tmp_path):
     result = loaded("mmrf").solve(reform(), solver="fast")
     sheets = pd.read_excel(
