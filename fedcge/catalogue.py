@@ -184,7 +184,7 @@ class Catalogue:
         """The chosen elements in few words: a bare name where all of an entry is chosen."""
         names = []
         for entry in self:
-            inside = np.flatnonzero(chosen[entry.span])
+            inside = chosen[entry.span].nonzero()[0]
             if 0 < len(inside) == len(entry):
                 names.append(entry.name)
             elif len(inside) > 8:

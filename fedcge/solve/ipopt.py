@@ -40,15 +40,18 @@ def version() -> str:
 class _Callbacks:
     """A zero objective and an empty Hessian turn IPOPT into a safeguarded Newton method."""
 
-    def __init__(self, square: Square, goal: np.ndarray, deadline: float) -> None:
+    def __init__(self, square: Square, goal: np.ndarray, start: np.ndarray, point: Point, deadline: float) -> None:
         self._square, self._goal, self._deadline = square, goal, deadline
-        self._z = np.empty(0)
-        self._rows, self._columns = square.pattern.nonzero()
-        self._cells = self._rows.astype(np.int64) * len(square.columns) + self._columns
+        self._z, self._point = start, point
+        #: If the start already meets IPOPT's tolerance it takes no step, and so needs no fresh Jacobian.
+        self.settled = bool(np.abs(square.residual(point, goal)).max() <= _OPTIONS["constr_viol_tol"])
+        self._shape = square.matrix if self.settled else square.pattern
+        self._rows = np.repeat(np.arange(len(start)), np.diff(self._shape.indptr))
 
     def _at(self, z: np.ndarray) -> Point:
+        z = z[: len(self._z)]
         if not np.array_equal(z, self._z):
-            self._z, self._point = z.copy(), self._square.point(z[: len(self._square.columns)], self._goal)
+            self._z, self._point = z.copy(), self._square.point(z, self._goal)
         return self._point
 
     def objective(self, z: np.ndarray) -> float:
@@ -61,13 +64,14 @@ class _Callbacks:
         return finite(self._square.residual(self._at(z), self._goal))
 
     def jacobianstructure(self) -> tuple[np.ndarray, np.ndarray]:
-        return self._rows, self._columns
+        return self._rows, self._shape.indices
 
     def jacobian(self, z: np.ndarray) -> np.ndarray:
-        matrix = self._square.jacobian(self._at(z)).tocoo()
-        values = np.zeros(len(self._cells))
-        values[np.searchsorted(self._cells, matrix.row.astype(np.int64) * matrix.shape[1] + matrix.col)] = matrix.data
-        return finite(values)
+        if self.settled:
+            return self._shape.data
+        matrix = self._square.jacobian(self._at(z))
+        matrix.sort_indices()
+        return finite(matrix[self._rows, self._shape.indices])
 
     def hessianstructure(self) -> tuple[np.ndarray, np.ndarray]:
         return np.empty(0, int), np.empty(0, int)
@@ -86,13 +90,13 @@ def finite(values: np.ndarray) -> np.ndarray:
     return values
 
 
-def solve(square: Square, goal: np.ndarray, start: np.ndarray, deadline: float) -> np.ndarray:
-    """Where IPOPT ends. Its status is not trusted: the caller rechecks the residuals."""
+def solve(square: Square, goal: np.ndarray, start: np.ndarray, point: Point, deadline: float) -> np.ndarray:
+    """Where IPOPT ends, from `start`, which is at `point`. The caller rechecks the residuals."""
     size = len(start)
-    callbacks = _Callbacks(square, goal, deadline)
+    callbacks = _Callbacks(square, goal, start, point, deadline)
     # Having solved a square system, IPOPT factorises it again for multipliers that nothing here uses. Where the
     # start needs no step, one idle unknown spares that.
-    idle = int(np.abs(square.residual(square.point(start, goal), goal)).max() <= _OPTIONS["constr_viol_tol"])
+    idle = int(callbacks.settled)
     problem = binding().Problem(n=size + idle, m=size, problem_obj=callbacks, cl=np.zeros(size), cu=np.zeros(size))
     for name, value in (QUIET | _OPTIONS).items():
         problem.add_option(name, value)

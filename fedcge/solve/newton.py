@@ -5,10 +5,15 @@ It gives IPOPT its starting point, and is the fast path for batches.
 
 from __future__ import annotations
 
+import math
+from contextlib import suppress
+from typing import NamedTuple
+
 import numpy as np
 
 from .linear import Factors, SingularError
 from .square import Square
+from .system import Point
 
 _TARGET = 1e-13  # stop at once
 _FLOOR = 1e-10  # stop when rounding prevents further progress
@@ -17,55 +22,54 @@ _UPDATES = 40
 _FACTORISATIONS = 10
 
 
-def predict(square: Square, goal: np.ndarray) -> np.ndarray:
-    """The best scaled unknowns found. The caller judges whether they solve the system."""
-    z = np.zeros(len(square.columns))
-    residual = square.residual(square.point(z, goal), goal)
-    if not np.isfinite(residual).all():
-        return z
-    try:
-        for attempt in range(_FACTORISATIONS):
-            factors = Factors(square.jacobian(square.point(z, goal))) if attempt else square.factors
-            before = _norm(residual)
-            z, residual = _broyden(square, goal, factors, z, residual)
-            if np.abs(residual).max() <= _FLOOR or (attempt and _norm(residual) > 0.95 * before):
+class _Trial(NamedTuple):
+    z: np.ndarray
+    point: Point
+    residual: np.ndarray
+    norm: float
+
+
+def _try(square: Square, goal: np.ndarray, z: np.ndarray) -> _Trial:
+    point = square.point(z, goal)
+    residual = square.residual(point, goal)
+    norm = math.sqrt(residual @ residual)
+    return _Trial(z, point, residual, norm if math.isfinite(norm) else math.inf)
+
+
+def predict(square: Square, goal: np.ndarray) -> tuple[np.ndarray, Point]:
+    """The best scaled unknowns found, and their point. The caller judges whether they solve the system."""
+    with np.errstate(all="ignore"), suppress(SingularError):
+        best = _try(square, goal, np.zeros(len(square.columns)))
+        for attempt in range(_FACTORISATIONS if best.norm < math.inf else 0):
+            factors = Factors(square.jacobian(best.point)) if attempt else square.factors
+            before, best = best.norm, _broyden(square, goal, factors, best)
+            if np.abs(best.residual).max() <= _FLOOR or (attempt and best.norm > 0.95 * before):
                 break
-    except SingularError:
-        pass
-    return z
+    return best.z, best.point
 
 
-def _norm(residual: np.ndarray) -> float:
-    with np.errstate(over="ignore"):
-        size = float(np.linalg.norm(residual))
-    return size if np.isfinite(size) else np.inf
-
-
-def _broyden(
-    square: Square, goal: np.ndarray, factors: Factors, z: np.ndarray, residual: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Iterates until the residual stops falling; gives the best point and its residual."""
-    best, least, idle = (z, residual), _norm(residual), 0
+def _broyden(square: Square, goal: np.ndarray, factors: Factors, here: _Trial) -> _Trial:
+    """Iterates until the residual stops falling, and gives the best point."""
+    best, idle = here, 0
     # The inverse Jacobian is (I + U'V) times the factorised one.
-    u, v = np.empty((_UPDATES, len(z))), np.empty((_UPDATES, len(z)))
-    plain = factors.roughly(residual)
+    u, v = np.empty((_UPDATES, len(here.z))), np.empty((_UPDATES, len(here.z)))
+    plain = factors.roughly(here.residual)
     for k in range(_UPDATES):
-        largest = np.abs(best[1]).max()
+        largest = np.abs(best.residual).max()
         if largest <= _TARGET or idle > (3 if largest > _FLOOR else 0):
             break
         step = -(plain + (v[:k] @ plain) @ u[:k])
         step *= _LONGEST_STEP / max(_LONGEST_STEP, np.abs(step).max())
         for _ in range(8):
-            trial = square.residual(square.point(z + step, goal), goal)
-            if _norm(trial) < (2 if k else 1) * _norm(residual):
+            trial = _try(square, goal, here.z + step)
+            if trial.norm < (2 if k else 1) * here.norm:
                 break
             step /= 2
         else:
             break
-        z, residual, previous, plain = z + step, trial, plain, factors.roughly(trial)
-        idle = 0 if _norm(residual) < 0.9 * least else idle + 1
-        if _norm(residual) < least:
-            best, least = (z, residual), _norm(residual)
+        here, previous, plain = trial, plain, factors.roughly(trial.residual)
+        idle = 0 if here.norm < 0.9 * best.norm else idle + 1
+        best = here if here.norm < best.norm else best
         moved = plain - previous
         moved += (v[:k] @ moved) @ u[:k]
         if (along := step @ moved) == 0:

@@ -77,13 +77,13 @@ class _Verdict:
 def _attempt(square: Square, goal: np.ndarray, solver: str, rescue: bool, deadline: float) -> _Verdict:
     z, how = np.zeros(len(square.columns)), ""
     if solver != "plain":
-        guess = predict(square, goal)
-        verdict = _Verdict(square, square.point(guess, goal), goal, "Broyden's method")
+        guess, point = predict(square, goal)
+        verdict = _Verdict(square, point, goal, "Broyden's method")
         if (verdict.converged and (solver == "fast" or not verdict.ok)) or not (verdict.converged or rescue):
             return verdict
         if verdict.converged:
             z, how = guess, ", from Broyden's prediction"
-    found = ipopt.solve(square, goal, z, deadline)
+    found = ipopt.solve(square, goal, z, verdict.point if how else square.point(z, goal), deadline)
     if how and np.array_equal(found, z):
         verdict.solver = ipopt.version() + ", confirming Broyden's prediction"
         return verdict

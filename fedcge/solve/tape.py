@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 
 from .recorder import FIXED_POWER, FUNCTIONS, OPERATORS, POWER, PRODUCT, QUOTIENT, SUM, Recorder
+
+_BINARY = {PRODUCT: np.multiply, QUOTIENT: np.divide, POWER: np.power}
+_FEW = 1000
 
 
 @dataclass(frozen=True)
@@ -18,7 +22,26 @@ class _Group:
     nodes: slice
     edges: slice
     constant: np.ndarray
-    matrix: sparse.csr_array | None
+    evaluate: Callable[[np.ndarray], np.ndarray]
+
+
+def _evaluator(
+    operator: int, child: np.ndarray, weight: np.ndarray, starts: np.ndarray, constant: np.ndarray, size: int
+) -> Callable[[np.ndarray], np.ndarray]:
+    """The function from the values of all nodes to those of one group."""
+    if operator == SUM and len(child) > _FEW:
+        matrix = sparse.csr_array((weight, child, starts), shape=(len(constant), size))
+        return lambda values: matrix @ values + constant
+    if operator == SUM:  # a sparse product would cost more to set up than to do
+        owner = np.repeat(np.arange(len(constant)), np.diff(starts))
+        return lambda values: np.bincount(owner, values[child] * weight, len(constant)) + constant
+    if operator in _BINARY:
+        combine, left, right = _BINARY[operator], child[::2].copy(), child[1::2].copy()
+        return lambda values: combine(values[left], values[right])
+    if operator == FIXED_POWER:
+        return lambda values: values[child] ** constant
+    function = FUNCTIONS[OPERATORS[operator]][0]
+    return lambda values: function(values[child])
 
 
 class Tape:
@@ -51,12 +74,9 @@ class Tape:
         self._groups = []
         for low, high in zip(cuts[:-1], cuts[1:], strict=True):
             span = slice(starts[low], starts[high])
-            matrix = None
-            if operator[low] == SUM:
-                parts = (self._weight[span], self._child[span], starts[low : high + 1] - starts[low])
-                matrix = sparse.csr_array(parts, shape=(high - low, self.size))
-            nodes = slice(inputs + low, inputs + high)
-            self._groups.append(_Group(int(operator[low]), nodes, span, constant[low:high], matrix))
+            kind, own, nodes = int(operator[low]), constant[low:high], slice(inputs + low, inputs + high)
+            parts = (self._child[span], self._weight[span], starts[low : high + 1] - starts[low])
+            self._groups.append(_Group(kind, nodes, span, own, _evaluator(kind, *parts, own, self.size)))
         self._plan_derivatives(definitions, variables)
 
     def _plan_derivatives(self, definitions: int, variables: int) -> None:
@@ -84,20 +104,7 @@ class Tape:
         values[: self.inputs] = inputs
         with np.errstate(all="ignore"):
             for group in self._groups:
-                if group.matrix is not None:
-                    values[group.nodes] = group.matrix @ values + group.constant
-                    continue
-                x = values[self._child[group.edges]]
-                if group.operator == PRODUCT:
-                    values[group.nodes] = x[::2] * x[1::2]
-                elif group.operator == QUOTIENT:
-                    values[group.nodes] = x[::2] / x[1::2]
-                elif group.operator == POWER:
-                    values[group.nodes] = x[::2] ** x[1::2]
-                elif group.operator == FIXED_POWER:
-                    values[group.nodes] = x**group.constant
-                else:
-                    values[group.nodes] = FUNCTIONS[OPERATORS[group.operator]][0](x)
+                values[group.nodes] = group.evaluate(values)
         return values
 
     def partials(self, values: np.ndarray) -> sparse.csr_array:
