@@ -22,6 +22,8 @@ from fedcge.text import fold, listing, suggest
 from fedcge.workbooks.book import Book
 from fedcge.workbooks.table import SheetTable
 
+from .spillover_responses import warn_of_guesses
+
 ABROAD, YEAR, GRANTS_YEAR = "Rest of World", "2021", "2019"
 PROVINCES = {
     "Newfoundland and Labrador": "NL",
@@ -138,6 +140,7 @@ def _read(
     problems: list[Problem] = []
     table = SheetTable(Book(path).table_sheet(path.stem), (*keys, column), (), problems, others)
     table.settle_decimals(column)
+    warn_of_guesses(table)
     labels = {key: {fold(name): name for name in names or ()} for key, names in keys.items()}
     found: dict[tuple[str, ...], float | None] = {}
     for row in table:

@@ -16,7 +16,7 @@ from fedcge.workbooks.book import Book
 from fedcge.workbooks.cells import Sheet
 from fedcge.workbooks.table import SheetTable
 
-from .spillover_responses import KEYS, UNCONDITIONAL
+from .spillover_responses import KEYS, UNCONDITIONAL, warn_of_guesses
 
 #: The two-tailed level at which a coefficient counts.
 LEVEL = 0.05
@@ -123,6 +123,7 @@ def _read(path: str | PathLike[str]) -> _Panel:
         message = f"'{name}' is for no program that has spending. {suggest(paid[name], known)} To use it as a control, "
         problems.append(sheet.problem(message + "end its name in another word.", _header(table), table.columns[name]))
     table.settle_decimals(*numbers)
+    warn_of_guesses(table)
     records, spellings, pools = {}, dict[str, str](), dict[str, str]()
     for row in table:
         region, pool = (spellings.setdefault(fold(t), t) for t in (row.text("region"), row.text("pool", False)))

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import warnings
 from itertools import product
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from fedcge import InputError, Option, Problem
+from fedcge import FedcgeWarning, InputError, Option, Problem
 from fedcge.registry import folder
 from fedcge.sam.regional import RegionalSam
 from fedcge.text import fold, listing, match
@@ -22,18 +23,28 @@ KEYS = ("region", "program", "grant")
 STATISTICS = ("standard_error", "p_value", "pool", "observations", "r_squared", "durbin_watson", "controls")
 
 
+def warn_of_guesses(table: SheetTable) -> None:
+    """Says what had to be assumed to read a file, such as its encoding."""
+    for note in table.notes:
+        named = note if table.sheet.file in note else f"{table.sheet.file}: {note}"
+        warnings.warn(named, FedcgeWarning, stacklevel=3)
+
+
 def read_responses(path: Path, programs: list[str]) -> pd.DataFrame:
     """`coefficient` and `significant` by region, program and grant. Every combination must have its row."""
     problems: list[Problem] = []
     sheet = Book(path).table_sheet("responses")
     table = SheetTable(sheet, (*KEYS, "coefficient"), ("significant", *STATISTICS), problems)
     table.settle_decimals("coefficient")
+    warn_of_guesses(table)
     regions, rows = dict[str, str](), {}
     for row in table:
-        region, column = row.text("region"), "program"
+        (region, program, grant), column = (row.text(key) for key in KEYS), "program"
+        if not (region and program and grant):
+            continue
         try:
-            program = match(row.text(column), programs, column)
-            grant = match(row.text(column := "grant"), [UNCONDITIONAL, *programs], column)
+            program = match(program, programs, column)
+            grant = match(grant, [UNCONDITIONAL, *programs], column := "grant")
             significant = row.option(column := "significant", column, Option("", True)) is not False
         except InputError as error:
             row.complain(column, error)

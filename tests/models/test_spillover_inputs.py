@@ -185,3 +185,10 @@ def test_estimation_says_what_to_install(monkeypatch, tmp_path):
     monkeypatch.setitem(sys.modules, "statsmodels", None)
     outcome = cli("spillover", "estimate", PANEL, "-o", tmp_path / "found.csv")
     assert outcome.exit_code == 1 and ".[estimate]" in outcome.output
+
+
+def test_a_guessed_encoding_is_said(tmp_path):
+    pytest.importorskip("statsmodels")
+    (tmp_path / "panel.csv").write_text(PANEL.read_text().replace("North", "Québec"), encoding="cp1252")
+    outcome = cli("spillover", "estimate", tmp_path / "panel.csv", "-o", tmp_path / "found.csv")
+    assert "Warning: panel.csv: The file is not UTF-8" in outcome.output and "Québec" in outcome.output
