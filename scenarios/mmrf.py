@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from fedcge import Model, Scenario
 from fedcge.workbooks.template import scenario_workbook
 
@@ -25,6 +27,17 @@ TABLE_3 = {
         "TAS": (-47.7, -33.2),
     },
 }
+#: The elasticities of Table 7. Each varies by up to 50%: regions independently, and industries together.
+ELASTICITIES = (
+    "occupation_substitution",
+    "factor_substitution",
+    "import_substitution",
+    "state_substitution",
+    "export_elasticity",
+    "wage_curve_elasticity",
+    "labour_supply_elasticity",
+)
+TABLE_7 = ("real_household_income", "national_real_household_income", "gini", "national_gini")
 
 
 def reform(name: str = "Ports and rail reform", description: str = "") -> Scenario:
@@ -59,3 +72,14 @@ def workbook(model: Model, data: str) -> bytes:
         short_run(reform("Short run", "The same reform, with capital, real wages and tax rates fixed.")),
     ]
     return scenario_workbook(model, scenarios, title="Ports and rail freight reform", data=data)
+
+
+def studies_workbook(model: Model, data: str) -> bytes:
+    """Table 7, and the parts that ports and rail play."""
+    scenario = reform(description="The changes of the 1990s in employment and prices (Table 3), in the long run.")
+    common = {"scenario": scenario.name, "spread": 0.5, "independent": "region", "report": ", ".join(TABLE_7)}
+    extra: dict[str, Any] = {
+        "sensitivity": [common | {"input": name, "study": name.replace("_", " ")} for name in ELASTICITIES],
+        "subtotals": [{"scenario": scenario.name}],
+    }
+    return scenario_workbook(model, [scenario], title="Studies of ports and rail reform", data=data, extra=extra)

@@ -1,4 +1,4 @@
-"""Verikios and Zhang: Tables 4 to 6. Their database and survey are not public, so each figure is only noted."""
+"""Verikios and Zhang: Tables 4 to 7. Their database and survey are not public, so each figure is only noted."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from fedcge.sam.mmrf import from_mmrf
 from ..calibration.mmrf import calibrate_economy
 from ..models.mmrf import build
 from ..models.mmrf_exhibits import ALL, NATION, household_effects, regional_effects
-from .mmrf import reform
+from .mmrf import ELASTICITIES, TABLE_7, reform
 
 #: The nearest of today's occupations to each of the paper's. The pairing is model-labelled.
 _OCCUPATIONS = {
@@ -43,11 +43,13 @@ def replicate() -> Replication:
         "Table 4": published("mmrf-table-4", ["industry", "requirement"]),
         "Table 5": published("mmrf-table-5", "variable"),
         "Table 6": published("mmrf-table-6", "decile"),
+        "Table 7": published("mmrf-table-7", "statistic"),
     }
     ours = {
         "Table 4": _table_4(result, model.benchmark, paper["Table 4"].index),
         "Table 5": regional_effects(result).rename({f"Labour: {new}": old for old, new in _OCCUPATIONS.items()}),
         "Table 6": household_effects(result),
+        "Table 7": _table_7(model),
     }
     comparisons = [one for table in paper for one in _compare(table, paper[table], ours[table], reason)]
     both = pd.concat({"Published": paper["Table 6"], "Computed": ours["Table 6"]}, axis=1)
@@ -70,6 +72,20 @@ def _table_4(result: fedcge.Result, benchmark: fedcge.Benchmark, rows: pd.Index)
         return (changes * weight).groupby("region").sum() / weight.groupby("region").sum()
 
     return pd.DataFrame([mean(*row) for row in rows], rows)
+
+
+def _table_7(model: fedcge.Model) -> pd.DataFrame:
+    """Means over all the solves, and standard deviations as each elasticity varies."""
+    how, found = fedcge.Vary(0.5, independent="region"), {}
+    for name in ELASTICITIES:
+        study = model.sensitivity(reform(), {name: how}, variables=TABLE_7)
+        for row, variable in (("real income", "real_household_income"), ("Gini", "gini")):
+            national = study.percent(f"national_{variable}").set_axis([NATION])
+            found[row, name] = pd.concat([study.percent(variable), national])
+    rows = {f"sd of {row}, {name}": frame["sd"] for (row, name), frame in found.items()}
+    for row in ("real income", "Gini"):
+        rows[f"mean of {row}"] = sum(found[row, name]["mean"] for name in ELASTICITIES) / len(ELASTICITIES)
+    return pd.DataFrame(rows).T
 
 
 def _compare(table: str, paper: pd.DataFrame, ours: pd.DataFrame, reason: str) -> Iterator[Comparison]:

@@ -21,6 +21,8 @@ TOLERANCE = 1e-8
 SOLVERS = ("ipopt", "fast", "plain")
 _SHORTEST_STEP = 1 / 1024
 _MOST_ATTEMPTS = 100
+_MOST_TURNS = 12
+_HAIR = 1e-9  # how far off a kink its one-sided derivative is taken
 
 
 @dataclass(frozen=True)
@@ -138,11 +140,28 @@ def _failure(first: Square, last: Square, verdict: _Verdict, reached: float, lim
     return SolveError("\n".join(lines), reached, names)
 
 
+def facing(square: Square, goal: np.ndarray) -> Square:
+    """The system with the derivatives on the side of each kink to which the shock leads."""
+    origin, shock = square.origin, (goal - square.origin.slots)[:, None]
+    sided, sides = square, None
+    for _ in range(_MOST_TURNS if len(origin.kinks) and shock[square.exogenous].any() else 0):
+        direction = sided.response(shock)[0][:, 0]
+        nudge = direction / (square.extent(direction) or 1.0)
+        here, ahead = (square.system.at(origin.slots + step * nudge) for step in (_HAIR, 1e3 * _HAIR))
+        # On a kink, the argument's sign is that of its movement, whatever rounding it started with.
+        moved = ahead.kinks - origin.kinks
+        found = np.sign(np.where(np.abs(moved) > 1e3 * np.abs(origin.kinks), moved, origin.kinks))
+        if np.array_equal(found, np.sign(origin.kinks) if sides is None else sides):
+            break
+        sided, sides = square.moved_to(here), found
+    return sided
+
+
 def solve_johansen(square: Square, goal: np.ndarray) -> Solution:
     """The linearised answer: one step along the Jacobian at the square's origin."""
     shock = (goal - square.origin.slots)[:, None]
-    slots, rows = square.response(shock)
-    size = max(1.0, np.abs(slots[:, 0] / square.scales.slots).max())
+    slots, rows = facing(square, goal).response(shock)
+    size = max(1.0, square.extent(slots[:, 0]))
     residual = np.abs(square.gaps(rows, shock)[:, 0] / square.row_size).max() / size
     if not residual <= TOLERANCE:
         raise SolveError(f"The linear system holds only to {residual:.1e}. Try method='levels'.")

@@ -72,6 +72,10 @@ class Square:
         pattern.sort_indices()
         return pattern
 
+    def extent(self, change: np.ndarray) -> float:
+        """The largest relative change in any variable."""
+        return float(np.abs(change / self.scales.slots)[: self.system.variables].max())
+
     def response(self, shock: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """First-order changes in all slots and rows, for changes in the exogenous slots (a column each)."""
         change = np.where(self.exogenous[:, None], shock, 0.0)

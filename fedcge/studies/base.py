@@ -36,8 +36,7 @@ class Study:
         standard = summary.headlines(self.result)
         known = {headline.variable: headline for headline in standard}
         entries = [self.result.catalogue[name] for name in variables]
-        asked = [known.get(e.name) or Headline(e.name, "change", e.about.description or e.name) for e in entries]
-        return asked or list(standard)
+        return [known.get(entry.name) or plain_headline(self.result, entry.name) for entry in entries] or list(standard)
 
     def _as_run(self) -> Results:
         return Results([self.result], title=self.title, sections={self.title: self.exhibits()})
@@ -55,6 +54,14 @@ class Study:
         return html.notebook_tables(self.exhibits(), summary.data_lines([self.result]))
 
 
+def plain_headline(result: Result, name: str) -> Headline:
+    """For a variable that is no headline: its percentage change if its base is above zero, or else its change."""
+    entry = result.catalogue[name]
+    return Headline(
+        entry.name, "percent" if (result.before[entry.span] > 0).all() else "change", entry.about.description or name
+    )
+
+
 def slopes(model: Model, square: Square, shocks: np.ndarray, outcomes: bool = True) -> np.ndarray:
     """How everything in the catalogue moves with each column of changes to the exogenous slots.
 
@@ -65,7 +72,7 @@ def slopes(model: Model, square: Square, shocks: np.ndarray, outcomes: bool = Tr
     moved[: system.slots] = square.response(shocks)[0]
     for column in moved.T if outcomes and system.notes.outcomes else ():
         own = column[: system.slots]
-        step = _NUDGE / (np.abs(own / square.scales.slots).max() or 1.0)
+        step = _NUDGE / (square.extent(own) or 1.0)
         ahead, behind = (model.complete(at + sign * step * own)[system.slots :] for sign in (1, -1))
         column[system.slots :] = (ahead - behind) / (2 * step)
     return moved

@@ -143,42 +143,44 @@ def solve_draw(
     method: str,
 ) -> dict[str, np.ndarray]:
     """The named variables before and after, with each input multiplied by its factors."""
-    central = model = model.for_scenario(scenario)
-    by_element, start = [], 0
-    for one in inputs:
-        by_element.append(np.asarray(factors)[start + np.array(one.codes)])
-        start += one.size
-    pairs = list(zip(inputs, by_element, strict=True))
-    options = {i.name: model.options[i.name] for i in inputs if i.kind == "option"}
-    for one, factor in pairs:
-        if one.kind == "option":
-            options[one.name] = options[one.name] * (factor if isinstance(options[one.name], pd.Series) else factor[0])
-    model = model.recalibrate(**options)
+    central = model.for_scenario(scenario)
+    own = np.split(np.asarray(factors), np.cumsum([one.size for one in inputs]))
+    by_kind: dict[str, list[tuple[Input, np.ndarray]]] = {"option": [], "parameter": [], "shock": []}
+    for one, part in zip(inputs, own, strict=False):
+        by_kind[one.kind].append((one, part[list(one.codes)]))
+    was = central.options
+    model = central.recalibrate(
+        **{i.name: was[i.name] * (f if isinstance(was[i.name], pd.Series) else f[0]) for i, f in by_kind["option"]}
+    )
+    system, base = model.system, model.base.slots.copy()
+    for one, factor in by_kind["parameter"]:
+        base[system.catalogue[one.name].start + np.array(one.positions)] *= factor
+    if by_kind["parameter"]:
+        base = _same_base_year(model, base, [one.label for one, _ in by_kind["parameter"]])
 
-    base = model.base.slots.copy()
-    for one, factor in pairs:
-        if one.kind == "parameter":
-            base[model.system.catalogue[one.name].start + np.array(one.positions)] *= factor
-    varied = base != model.base.slots
-    if varied.any():
-        base = _same_base_year(model, base, [one.label for one in inputs if one.kind == "parameter"])
-        if scenario.base or method != "levels":  # the starting point, or its Jacobian, depends on the parameters
-            model = model.with_inputs(base[: model.system.inputs])
-    plan = model.plan(scenario)
-    goal, scale = np.where(varied, base, plan.goal), [np.ones(len(slots)) for slots, _ in plan.moves]
-    for one, factor in pairs:
-        if one.kind == "shock":
-            for n, part in zip(
-                one.positions, np.split(factor, np.cumsum([len(scale[n]) for n in one.positions])), strict=False
-            ):
-                scale[n] *= part
+    # Where only parameters differ, the draw starts from the central solution, and reuses its factorisation.
+    parameters = slice(system.variables, system.inputs)
+    near = system is central.system and method == "levels" and not scenario.base
+    near = near and np.array_equal(base[: system.variables], central.base.slots[: system.variables])
+    if by_kind["parameter"] and not near:
+        model = model.with_inputs(base[: system.inputs])
+    plan = (central if near else model).plan(scenario)
+    goal = _scaled_goal(plan, by_kind["shock"])
+    goal[parameters] = base[parameters]
+    after = model.reach(Plan(_about_central(central, scenario, plan) if near else plan.square, goal, []), method).slots
+    before, kept = plan.square.origin.slots if scenario.base else base, _positions(model, names)
+    return {"before": model.complete(before)[kept], "after": model.complete(after)[kept]}
+
+
+def _scaled_goal(plan: Plan, shocks: list[tuple[Input, np.ndarray]]) -> np.ndarray:
+    goal, scale = plan.goal.copy(), [np.ones(len(slots)) for slots, _ in plan.moves]
+    for one, factor in shocks:
+        parts = np.split(factor, np.cumsum([len(scale[n]) for n in one.positions]))
+        for n, part in zip(one.positions, parts, strict=False):
+            scale[n] *= part
     for (slots, move), factor in zip(plan.moves, scale, strict=True):
         goal[slots] += (factor - 1) * move
-    before = plan.square.origin.slots if scenario.base else base
-    square = _about_central(model, scenario, plan) if model is central and method == "levels" else plan.square
-    after = model.reach(Plan(square, goal, []), method).slots
-    kept = _positions(model, names)
-    return {"before": model.complete(before)[kept], "after": model.complete(after)[kept]}
+    return goal
 
 
 def _same_base_year(model: Model, slots: np.ndarray, labels: list[str]) -> np.ndarray:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..declare import MEASURES, Headline
+from ..declare import MEASURES
 from ..errors import FedcgeError, InputError
 from ..exhibits import Lines, Table
 from ..model import Model
@@ -22,6 +22,7 @@ from ..text import fold
 from ..workbooks.cells import as_number, decimal_evidence
 from ..workbooks.scenarios import Job, ScenarioBook, attempt, choose, shock_value
 from ..workbooks.table import Row
+from .base import plain_headline
 from .batch import Batch
 from .draws import DESIGNS, DISTRIBUTIONS, Vary, resolve
 from .optimise import instrument_slots, one_slot
@@ -250,7 +251,7 @@ def _run_sweeps(
     exhibits: list[Table] = []
     for variable in shown or single or list(standard)[:1]:
         entry = result.catalogue[variable]
-        headline = standard.get(variable) or Headline(variable, "change", entry.about.description or variable)
+        headline = standard.get(variable) or plain_headline(result, variable)
         values, start = sweep.compare(variable, headline.measure).set_axis(entry.labels, axis=1), 0
         unit, curves = summary.headline_unit(result, headline), dict[str, dict[str, pd.Series]]()
         for name, axes in grids.items():

@@ -16,6 +16,7 @@ from ..progress import progress_bar
 from ..report import summary
 from ..result import Result
 from ..scenario import Scenario
+from ..solve.path import facing
 from ..solve.system import Point
 from ..text import match
 from .base import Study, most, slopes
@@ -94,7 +95,9 @@ def subtotals(
     result, plan = model.solve(scenario, "johansen" if linear else "levels", solver="fast"), model.plan(scenario)
     columns = _columns(model, scenario, plan, by, groups)
     shocks = np.column_stack(list(columns.values()))
-    parts = slopes(model, plan.square, shocks) if linear else _integrate(model, plan, shocks, progress)
+    parts = (
+        slopes(model, facing(plan.square, plan.goal), shocks) if linear else _integrate(model, plan, shocks, progress)
+    )
     return Subtotals(result, list(columns), parts)
 
 

@@ -87,10 +87,13 @@ def test_inequalities_are_checked():
     assert caught.value.reached == pytest.approx(0.25, abs=0.01)
 
 
+@pytest.mark.parametrize("method", ["levels", "johansen"])
 @pytest.mark.parametrize("target", [-3.0, 4.0])
-def test_kink_is_solved_exactly_on_both_sides(target):
+def test_kink_is_solved_exactly_on_both_sides(target, method):
     model = toy(lambda m: {"rule": 1.25 * m.x + 0.75 * abs(m.x) == m.a}, x=0, a=0)
-    assert model.solve(Scenario().set("a", target)).value("x") == pytest.approx(target / (2 if target > 0 else 0.5))
+    assert model.solve(Scenario().set("a", target), method).value("x") == pytest.approx(
+        target / (2 if target > 0 else 0.5)
+    )
 
 
 @pytest.mark.parametrize("method", ["levels", "johansen"])

@@ -1,0 +1,39 @@
+"""Measures fedcge against its targets, and prints the table: python benchmarks/run.py [CASE ...]
+
+Both sides of each ratio are measured in this one run, each case in a fresh process. Exits 1 on a miss.
+docs/performance.md has the method and what must be installed.
+"""
+
+from __future__ import annotations
+
+import multiprocessing
+import sys
+import tempfile
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import cases
+
+
+def main(names: list[str]) -> int:
+    if unknown := set(names) - set(cases.CASES):
+        print(f"Unknown cases: {', '.join(unknown)}. Choose from: {', '.join(cases.CASES)}")
+        return 2
+    print("| Work | fedcge | Against | Ratio | Target | Met | Answers |\n|---|---|---|---|---|---|---|", flush=True)
+    missed = False
+    with tempfile.TemporaryDirectory() as scratch:
+        for name in names or cases.CASES:
+            with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+                try:
+                    rows = pool.submit(cases.CASES[name], Path(scratch)).result()
+                except (ModuleNotFoundError, cases.Unavailable) as error:
+                    print(f"| {name}: skipped, {error} | | | | | | |", flush=True)
+                    continue
+            for row in rows:
+                print(row, flush=True)
+                missed |= row.met is False
+    return int(missed)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
