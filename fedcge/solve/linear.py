@@ -47,7 +47,7 @@ class Factors:
         if not np.isfinite(matrix.data).all():
             raise SingularError("a derivative is not finite")
         self._matrix = matrix
-        self._thinned = self._preconditioner() if matrix.shape[0] > LARGE else None
+        self._thinned: Any = self._preconditioner() if matrix.shape[0] > LARGE else None
 
     @cached_property
     def _exact(self) -> Any:
