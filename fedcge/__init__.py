@@ -7,34 +7,37 @@
 
 from pathlib import Path as _Path
 
-from . import sam
-from .benchmark import Benchmark, Provenance
-from .catalogue import Values
-from .declare import Declarations
-from .errors import (
-    AccountingError,
-    CalibrationError,
-    ClosureError,
-    FedcgeError,
-    FedcgeWarning,
-    InputError,
-    ModelError,
-    OutputError,
-    Problem,
-    SolveError,
-    UnknownNameError,
-)
-from .model import Model
-from .options import Option
-from .registry import bundled_models, load
-from .replication import replicate
-from .result import Check, Result
-from .results import Results
-from .runner import run
-from .scenario import Scenario
-from .studies.draws import Vary
-from .version import __version__
-from .workbooks.data import DataBook
+from .memory import uncollected as _uncollected
+
+with _uncollected():
+    from . import sam
+    from .benchmark import Benchmark, Provenance
+    from .catalogue import Values
+    from .declare import Declarations
+    from .errors import (
+        AccountingError,
+        CalibrationError,
+        ClosureError,
+        FedcgeError,
+        FedcgeWarning,
+        InputError,
+        ModelError,
+        OutputError,
+        Problem,
+        SolveError,
+        UnknownNameError,
+    )
+    from .model import Model
+    from .options import Option
+    from .registry import bundled_models, load
+    from .replication import replicate
+    from .result import Check, Result
+    from .results import Results
+    from .runner import run
+    from .scenario import Scenario
+    from .studies.draws import Vary
+    from .version import __version__
+    from .workbooks.data import DataBook
 
 # In a checkout, models/, calibration/, data/ and scenarios/ stand beside this package, not inside it.
 _root = _Path(__file__).parent.parent

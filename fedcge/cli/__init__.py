@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import io
 import sys
 import warnings
@@ -39,3 +40,9 @@ def main() -> None:
 
 for _command in (*models.COMMANDS, sam.group, spillover.group, urban.group):
     main.add_command(_command)
+
+
+def program() -> None:
+    """The command as a process of its own."""
+    gc.freeze()  # the libraries stay until the end, so the collector need never scan them
+    main()

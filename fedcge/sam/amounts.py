@@ -74,7 +74,7 @@ def _is_amount(text: str) -> bool:
 
 def is_text(value: Any) -> bool:
     if value.__class__ is str:
-        return not _is_amount(value)
+        return not (value.replace(".", "", 1).isdecimal() or _is_amount(value))
     return not isinstance(value, float | Unreadable)
 
 

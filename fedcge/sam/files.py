@@ -14,6 +14,7 @@ from openpyxl.utils import range_boundaries
 from ..benchmark import Provenance
 from ..errors import InputError, Problem
 from ..files import csv_bytes, write_files
+from ..memory import uncollected
 from ..text import fold, listing, match
 from ..workbooks.book import Book
 from ..workbooks.cells import Sheet, Unreadable, address, as_label
@@ -163,6 +164,7 @@ def _open(path: PathName, encoding: str | None) -> tuple[Book, Provenance]:
     return book, Provenance(file=book.file)
 
 
+@uncollected()
 def load(
     path: PathName,
     sheet: str | None = None,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from array import array
 from collections.abc import Callable
 from typing import Any
 
@@ -45,11 +46,8 @@ class Recorder:
     def __init__(self, inputs: list[Any], definitions: list[Any]) -> None:
         self.inputs = len(inputs)
         self.depth = [0] * len(inputs)
-        self.operator: list[int] = []
-        self.constant: list[float] = []
-        self.arity: list[int] = []
-        self.children: list[int] = []
-        self.weights: list[float] = []
+        self.operator, self.arity, self.children = array("b"), array("i"), array("i")
+        self.constant, self.weights = array("d"), array("d")
         self._known: dict[int, Term] = {id(item): (1.0, node) for node, item in enumerate(inputs)}
         self._defined = {id(item) for item in definitions}
         self._handlers: dict[type, Callable[[Any], Term]] = {}
@@ -62,6 +60,12 @@ class Recorder:
         """The root node of a weighted sum of expressions."""
         walked = [(sign, *self.walk(expression)) for sign, expression in terms]
         return self._sum([(sign * factor, node) for sign, factor, node in walked])
+
+    def finish(self) -> None:
+        """Frees what only the walk needed."""
+        self._known.clear()
+        self._defined.clear()
+        self._handlers.clear()  # bound methods, which would keep the recorder alive until a collection
 
     def walk(self, expression: Any) -> Term:
         kind = expression.__class__
@@ -102,8 +106,8 @@ class Recorder:
         self.operator.append(operator)
         self.constant.append(constant)
         self.arity.append(len(children))
-        self.children += children
-        self.weights += weights
+        self.children.fromlist(children)
+        self.weights.fromlist(weights)
         return len(depth) - 1
 
     def _sum(self, terms: list[Term]) -> int:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,6 +16,7 @@ from scipy import sparse
 from ..catalogue import Catalogue, Position
 from ..declare import About, Notes
 from ..errors import ModelError
+from ..memory import uncollected
 from ..text import listing
 from .recorder import Recorder
 from .tape import Tape
@@ -25,15 +25,13 @@ from .tape import Tape
 @contextmanager
 def building() -> Iterator[None]:
     """Pauses garbage collection, which would rescan each new expression, and allows deep trees."""
-    collecting, limit = gc.isenabled(), sys.getrecursionlimit()
-    gc.disable()
+    limit = sys.getrecursionlimit()
     sys.setrecursionlimit(max(limit, 20_000))
     try:
-        yield
+        with uncollected():
+            yield
     finally:
         sys.setrecursionlimit(limit)
-        if collecting:
-            gc.enable()
 
 
 class System:
@@ -69,6 +67,7 @@ class System:
                 roots.append(record.row(*terms))
         except ModelError as error:
             raise ModelError(f"Cannot compile {self.rows.name(len(roots))}: {error}.") from None
+        record.finish()
         self.tape = Tape(record, roots, self.definitions, self.variables)
         self.equations, self.identities, self.conditions = (
             np.array([r for e in self.rows if e.kind == kind for r in range(e.start, e.span.stop)], int)

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Protocol
 
 from ..errors import InputError, Problem
+from ..memory import uncollected
 from ..text import fold, suggest
 from .cells import Sheet
 from .delimited import DelimitedFile
@@ -84,7 +85,7 @@ class Book:
             near = suggest(name, self.names).replace("Choose from", "It has").replace("Did you mean", "Is it")
             raise InputError(Problem(f"There is no sheet '{name}'. Add one, or rename one. {near}", self.file))
         if found not in self._sheets:
-            with self._damage():
+            with self._damage(), uncollected():
                 self._sheets[found] = self._source.read(found)
             self._sheets[found].folder = self.path.resolve().parent
         return self._sheets[found]

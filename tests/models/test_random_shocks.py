@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from helpers import loaded
 
 import fedcge
+from helpers import loaded
 
 
 def percent(size, *names):
