@@ -7,14 +7,20 @@ import io
 import math
 import os
 import secrets
+import time
 import warnings
 from collections.abc import Iterable, Mapping
+from contextlib import ExitStack, suppress
 from itertools import count
 from pathlib import Path
+from typing import BinaryIO
 
 import pandas as pd
 
 from .errors import FedcgeWarning, OutputError
+
+_UNNAMED = getattr(os, "O_TMPFILE", 0)  # without it, opening a folder to write fails, as intended
+_ABANDONED = 600  # seconds
 
 
 def write_files(contents: Mapping[Path, bytes], inputs: Iterable[Path] = ()) -> list[Path]:
@@ -33,10 +39,7 @@ def write_files(contents: Mapping[Path, bytes], inputs: Iterable[Path] = ()) -> 
         for path, content in contents.items():
             path.parent.mkdir(parents=True, exist_ok=True)
             staged[path] = path.with_name(f".fedcge-{secrets.token_hex(6)}.tmp")
-            with staged[path].open("xb") as file:
-                file.write(content)
-                file.flush()
-                os.fsync(file.fileno())
+            _stage(staged[path], content)
         written = []
         for path, temporary in staged.items():
             written.append(_move_in(temporary, path))
@@ -49,6 +52,32 @@ def write_files(contents: Mapping[Path, bytes], inputs: Iterable[Path] = ()) -> 
         for temporary in staged.values():
             if temporary.exists():
                 temporary.unlink()
+
+
+def _stage(temporary: Path, content: bytes) -> None:
+    """Writes a file under a hidden name. Where the system allows, it has no name at all until it is whole."""
+    for leftover in temporary.parent.glob(".fedcge-*.tmp"):  # of a run that was killed
+        with suppress(OSError):
+            if time.time() - leftover.stat().st_mtime > _ABANDONED:
+                leftover.unlink()
+
+    def fill(file: BinaryIO) -> None:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())
+
+    with ExitStack() as stack:
+        try:
+            unnamed = stack.enter_context(open(os.open(temporary.parent, _UNNAMED | os.O_WRONLY, 0o666), "wb"))
+        except OSError:
+            unnamed = None
+        if unnamed is not None:
+            fill(unnamed)
+            with suppress(OSError):
+                os.link(f"/proc/self/fd/{unnamed.fileno()}", temporary, src_dir_fd=unnamed.fileno())
+                return
+    with temporary.open("xb") as file:
+        fill(file)
 
 
 def _move_in(temporary: Path, path: Path) -> Path:

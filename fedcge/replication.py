@@ -11,6 +11,7 @@ import pandas as pd
 
 from .exhibits import Table
 from .files import csv_bytes, write_files
+from .progress import waiting
 from .registry import bundled, bundled_models, folder
 from .report import html
 from .text import match
@@ -68,11 +69,11 @@ def replicate(model: str | None = None, out: str | PathLike[str] | None = None) 
     With `out`, writes replication.csv and replication.html to that folder.
     """
     names = [match(model, bundled_models(), "model")] if model else bundled_models()
-    found: dict[str, Replication] = {
-        name: bundled("scenarios", f"{name}_replication").replicate()
-        for name in names
-        if (folder("scenarios") / f"{name}_replication.py").is_file()
-    }
+    found: dict[str, Replication] = {}
+    for name in names:
+        if (folder("scenarios") / f"{name}_replication.py").is_file():
+            with waiting(f"Replicating {name}"):
+                found[name] = bundled("scenarios", f"{name}_replication").replicate()
     frames = {name: _frame(name, replication.comparisons) for name, replication in found.items()}
     frame = pd.concat(frames.values(), ignore_index=True) if frames else _frame("", [])
     if out is not None:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from .errors import ClosureError, FedcgeError, FedcgeWarning, InputError, SolveError
 from .exhibits import Table
-from .progress import progress_bar
+from .progress import progress_bar, waiting
 from .result import Result
 from .results import Results
 from .studies.batch import Batch
@@ -35,7 +35,8 @@ def run(
     `failures`, with a warning, and the rest goes on. With `out`, the three result files are written to
     that folder, and studies that are interrupted resume from there.
     """
-    book = ScenarioBook(locate(workbook), data)
+    with waiting("Reading the data and building the model", progress):
+        book = ScenarioBook(locate(workbook), data)
     studies = StudySheets(book)
     book.raise_problems()
     checkpoint = None if out is None else Path(out, CHECKPOINT)
@@ -50,7 +51,8 @@ def run(
                         **studies.optimised[name], scenario=book.scenario(job), progress=progress
                     )
                 else:
-                    solved[name] = job.model.solve(book.scenario(job), job.method)
+                    with waiting(f"Solving '{name}'", progress):
+                        solved[name] = job.model.solve(book.scenario(job), job.method)
             except _UNSOLVED as error:
                 failures[name] = error
             bar.update()
@@ -71,6 +73,7 @@ def run(
     inputs = [book.book.path, *(job.source.path for job in book.jobs.values() if job.source)]
     results = Results(solved.values(), failures, title=title, notes=book.notes, inputs=inputs, sections=sections)
     if checkpoint is not None:
-        results.write(checkpoint.parent)
+        with waiting("Writing the results", progress):
+            results.write(checkpoint.parent)
         checkpoint.unlink(missing_ok=True)
     return results

@@ -10,6 +10,7 @@ import pandas as pd
 from .. import bundle, describe, replication, runner
 from ..errors import CalibrationError, InputError
 from ..model import Model
+from ..progress import waiting
 from ..registry import Source, bundled_models, load
 from ..report import summary
 
@@ -21,7 +22,8 @@ _options = click.option("--option", "options", multiple=True, metavar="NAME=VALU
 def _load(model: str, data: Path | None, options: tuple[str, ...]) -> Model:
     if wrong := [option for option in options if "=" not in option]:
         raise InputError(f"--option {wrong[0]} has no value. Write it as NAME=VALUE.")
-    return load(model, data, **dict(option.split("=", 1) for option in options))
+    with waiting("Reading the data and building the model"):
+        return load(model, data, **dict(option.split("=", 1) for option in options))
 
 
 def echo_rows(frame: pd.DataFrame) -> None:

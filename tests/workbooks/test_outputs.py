@@ -13,6 +13,7 @@ import pytest
 
 import fedcge
 from fedcge.files import write_files
+from fedcge.progress import waiting
 from helpers import ROOT, SHOCKS, cli, loaded, workbook
 
 
@@ -93,4 +94,35 @@ def test_kill_during_writing_leaves_the_old_file(tmp_path):
         "write_files({pathlib.Path(sys.argv[1]): b'new'})"
     )
     assert subprocess.run([sys.executable, "-c", script, tmp_path / "a.csv"], cwd=ROOT).returncode == -signal.SIGKILL
+    assert [path.read_bytes() for path in tmp_path.iterdir() if path.read_bytes() != b"new"] == [b"old"]
     assert (tmp_path / "a.csv").read_bytes() == b"old"
+
+
+def test_writing_without_unnamed_files_clears_what_a_kill_left(tmp_path, monkeypatch):
+    monkeypatch.setattr("fedcge.files._UNNAMED", 0)
+    (tmp_path / ".fedcge-0.tmp").write_bytes(b"half")
+    os.utime(tmp_path / ".fedcge-0.tmp", (0, 0))
+    assert write_files({tmp_path / "a.csv": b"new"}) == list(tmp_path.iterdir())
+
+
+def test_notebook_views_show_headlines_and_label_as_text():
+    model, result = loaded("csf"), one_result("<script>")
+    cut = result.scenario
+    for shown in (
+        result,
+        fedcge.Results([result]),
+        model.sweep([cut]),
+        model.subtotals(cut),
+        model.sensitivity(cut, {"shocks": 0.1}),
+    ):
+        view = shown._repr_html_()
+        assert "National welfare" in view and "(published)" in view and "<script" not in view
+        assert "National welfare" in repr(shown)
+
+
+def test_a_long_step_says_that_it_is_working(capsys, monkeypatch):
+    monkeypatch.setattr("fedcge.progress._PATIENCE", 0.0)
+    with waiting("Building the model"):
+        while not (shown := capsys.readouterr().err):
+            pass
+    assert shown.startswith("Building the model")
