@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -48,12 +48,19 @@ def calibrate(
     each_household: bool = False,
     **elasticities: Any,
 ) -> Benchmark:
-    stamps = tuple(path.stat().st_mtime_ns for path in (households, household_mapping) if path and path.exists())
-    return with_options(data.once(_BaseYear(households, household_mapping, stamps)), each_household, **elasticities)
+    return with_options(data.once(base_year(households, household_mapping)), each_household, **elasticities)
 
 
 def read_sam(data: DataBook) -> RegionalSam:
     return read_regional(data, own=SHEETS)
+
+
+def base_year(
+    households: Path | None, mapping: Path | None, read: Callable[[DataBook], RegionalSam] = read_sam
+) -> Callable[[DataBook], Benchmark]:
+    """A reader of the economy for `DataBook.once`. A model with sheets of its own gives its own `read`."""
+    stamps = tuple(path.stat().st_mtime_ns for path in (households, mapping) if path and path.exists())
+    return _BaseYear(households, mapping, stamps, read)
 
 
 @dataclass(frozen=True)
@@ -63,9 +70,10 @@ class _BaseYear:
     households: Path | None
     mapping: Path | None
     stamps: tuple[int, ...]
+    read: Callable[[DataBook], RegionalSam]
 
     def __call__(self, data: DataBook) -> Benchmark:
-        sam = data.once(read_sam)
+        sam = data.once(self.read)
         return calibrate_economy(sam, read_records(data, sam, self.households, self.mapping))
 
 

@@ -65,6 +65,7 @@ def reconcile(sam: RegionalSam, records: HouseholdRecords, parts: Parts) -> list
             "region": region,
             "weight": weight,
             "population": people,
+            "persons": np.ones(len(frame)) * np.asarray(frame.get("persons", PERSONS)),
             "equivalent_size": np.ones(len(frame)) * np.asarray(frame.get("equivalent_size", 1.0)),
             "tax_relativity": relativity,
             "has_price": has_price,

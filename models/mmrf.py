@@ -8,6 +8,7 @@ levels forms. Prices are 1 in the base year, so quantities are in $m at base pri
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import pyomo.environ as pyo
@@ -37,9 +38,12 @@ PARTS = (
 )
 
 
-def add_economy(m: Any, d: Declarations) -> None:
-    """Adds the whole economy to a model, with its numeraire and in the long-run closure."""
-    for part in PARTS:
+def add_economy(m: Any, d: Declarations, early: Sequence[Callable[[Any, Declarations], None]] = ()) -> None:
+    """Adds the whole economy to a model, with its numeraire and in the long-run closure.
+
+    `early` parts come after the sets and variables and before any equation, as `interstate_income` must.
+    """
+    for part in (PARTS[0], *early, *PARTS[1:]):
         part(m, d)
     d.numeraire("national_cpi", "The national consumer price index")
 

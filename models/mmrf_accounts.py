@@ -36,6 +36,11 @@ def _levy(rate: Any, base: Any, r: str) -> Any:
     return total(rate[key] * amount for key, amount in _within(base, r))
 
 
+def _from_other_regions(m: Any, r: str) -> Any:
+    """Net property income from other regions: none, unless the model has the variable `interstate_income`."""
+    return 0.0 if m.component("interstate_income") is None else m.interstate_income[r]
+
+
 def add_incomes(m: Any, d: Declarations) -> None:
     """The incomes of each region's households, which are the totals of their records."""
     b = d.benchmark
@@ -60,7 +65,8 @@ def add_incomes(m: Any, d: Declarations) -> None:
         indexed = m.national_cpi * m.benefit_rate
         if g == "non-labour":
             other_costs = m.cpi[r] * weighted((other[key], use) for key, use in _within(m.input_use, r))
-            return _sum(m.property_income, r) - _levy(m.state_rent_tax, m.rent_bill, r) + other_costs
+            earned = _sum(m.property_income, r) - _levy(m.state_rent_tax, m.rent_bill, r) + other_costs
+            return earned + _from_other_regions(m, r)
         if g == "benefits":
             return (benefits[r] / people[r] * indexed + m.state_benefit[r]) * m.population[r]
         if g == "unemployment benefits":
@@ -191,7 +197,7 @@ def add_national_accounts(m: Any, d: Declarations) -> None:
     def gdp_both_sides(m: Any, r: str) -> Any:
         earned = total(item for (g, _), item in _within(m.income, r) if g not in ("benefits", "unemployment benefits"))
         taxes = total(m.state_tax_revenue[tax, r] for tax in _LEVIES) + m.federal_indirect_tax[r]
-        return earned + taxes == m.gross_product[r]
+        return earned + taxes == m.gross_product[r] + _from_other_regions(m, r)
 
     @d.identity(None, "Walras' law: saving pays for investment and the trade balance")
     def walras(m: Any) -> Any:
