@@ -1,0 +1,111 @@
+"""Sharing a pool of grants among states: the steps of Australia's rule.
+
+A relativity is a state's grant a head over the nation's. Each argument by state is a dict of numbers,
+of arrays (a case in each position) or of Pyomo expressions, so the same steps serve `fedcge relativities`,
+a calibration and the equations of a model. Kinks are written exactly.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+ByState = Mapping[str, Any]
+#: At a floor of 1 every state would be on it, and nobody could pay for it.
+HIGHEST_FLOOR = 0.99
+
+
+def _above_zero(amount: Any) -> Any:
+    return (amount + abs(amount)) / 2
+
+
+def mean(figures: ByState, population: ByState) -> Any:
+    """The mean over people."""
+    return sum(population[s] * figures[s] for s in figures) / sum(population[s] for s in figures)
+
+
+def centred(figures: ByState, population: ByState) -> dict[str, Any]:
+    """Relativities that differ as the figures do, and so share out exactly the pool."""
+    shift = 1 - mean(figures, population)
+    return {s: figure + shift for s, figure in figures.items()}
+
+
+def assessed(requirement: ByState, population: ByState, pool: Any) -> dict[str, Any]:
+    """Full equalisation: an equal share, plus the state's requirement a head less the nation's."""
+    a_head = pool / sum(population[s] for s in requirement)
+    return centred({s: amount / population[s] / a_head for s, amount in requirement.items()}, population)
+
+
+def to_standard(relativities: ByState, population: ByState, standard: Sequence[str]) -> dict[str, Any]:
+    """Lifts weaker states to the strongest of the standard states, and shares what is left equally a head."""
+
+    def lift(state: str) -> Any:
+        # A standard state is compared with the others alone, or the strongest would always sit on a kink.
+        others = [relativities[s] for s in standard if s != state]
+        return _above_zero(relativities[state] - reduce(lambda a, b: a - _above_zero(a - b), others)) if others else 0.0
+
+    return centred({s: lift(s) for s in relativities}, population)
+
+
+def blended(relativities: ByState, population: ByState, standard: Sequence[str], weight: Any) -> dict[str, Any]:
+    """Assessed relativities, moved by `weight` towards those of the standard state."""
+    lifted = to_standard(relativities, population, standard)
+    return {s: (1 - weight) * relativities[s] + weight * lifted[s] for s in relativities}
+
+
+def floored(relativities: ByState, floor: Any, levy: Any) -> dict[str, Any]:
+    """Every state gives up `levy`, but none falls below the floor."""
+    return {s: floor + _above_zero(relativity - levy - floor) for s, relativity in relativities.items()}
+
+
+def floor_levy(relativities: ByState, population: ByState, floor: float) -> Any:
+    """The levy that pays for the floor, for numbers or arrays. Each pass can put more states on the floor."""
+    levy: Any = 0.0
+    for _ in relativities:
+        paying = {s: relativity - levy > floor for s, relativity in relativities.items()}
+        levy = levy + (mean(floored(relativities, floor, levy), population) - 1) / mean(paying, population)
+    return levy
+
+
+def extra_dollars(requirement: ByState, shares: Mapping[str, ByState] | None = None) -> dict[str, np.ndarray]:
+    """Requirements as arrays: as they are, and then with $1m more revenue raised by each state in turn.
+
+    `shares[raiser][s]` is the part of that revenue that is assessed to state s. By default it is all the raiser's.
+    """
+    shares = shares or {raiser: {s: float(s == raiser) for s in requirement} for raiser in requirement}
+    return {s: amount - np.array([0.0, *(shares[r][s] for r in requirement)]) for s, amount in requirement.items()}
+
+
+def clawback(relativities: ByState, population: ByState, pool: float) -> dict[str, float]:
+    """The grant that each state loses for each extra dollar, from the relativities for `extra_dollars`."""
+    a_head = pool / sum(population[s] for s in relativities)
+    return {s: float((r[0] - r[n]) * population[s] * a_head) for n, (s, r) in enumerate(relativities.items(), 1)}
+
+
+@dataclass(frozen=True)
+class Terms:
+    """The settings of the current rule. The defaults are those for 2025-26."""
+
+    standard_states: Sequence[str] = ("NSW", "VIC")
+    standard_state_weight: float = 5 / 6
+    relativity_floor: float = 0.75
+
+    @classmethod
+    def in_year(cls, start: int) -> Terms:
+        """For the financial year that begins in `start`, as in Table S7-8 of the Commission's 2025 Review."""
+        floor = 0.75 if start >= 2024 else 0.7 if start >= 2022 else 0.0
+        return cls(standard_state_weight=min(max(start - 2020, 0), 6) / 6, relativity_floor=floor)
+
+    def blend(self, relativities: ByState, population: ByState) -> dict[str, Any]:
+        return blended(relativities, population, self.standard_states, self.standard_state_weight)
+
+    def floor(self, relativities: ByState, population: ByState) -> dict[str, Any]:
+        return floored(relativities, self.relativity_floor, floor_levy(relativities, population, self.relativity_floor))
+
+    def apply(self, relativities: ByState, population: ByState) -> dict[str, Any]:
+        """The current rule's relativities, from one year's assessed ones."""
+        return self.floor(self.blend(relativities, population), population)
