@@ -12,7 +12,7 @@ import click
 
 from ..errors import FedcgeError, FedcgeWarning, InputError
 from ..version import __version__
-from . import models, sam, spillover, urban
+from . import federation, models, sam, spillover, urban
 
 
 class _Main(click.Group):
@@ -38,7 +38,7 @@ def main() -> None:
     """Regional and fiscal-federalism equilibrium models. Start with: fedcge run csf"""
 
 
-for _command in (*models.COMMANDS, sam.group, spillover.group, urban.group):
+for _command in (*models.COMMANDS, *federation.COMMANDS, sam.group, spillover.group, urban.group):
     main.add_command(_command)
 
 
