@@ -63,12 +63,20 @@ def calibrate(
     held = {r: base["income"]["non-labour", r] / people[r] for r in people}
     parameters.update(base_equivalent_income=income, base_property_per_capita=held)
     _preferences(values, parameters, household_preferences)
+    idle = [
+        f"With {switch} off, the option {name} {effect}."
+        for switch, name, effect in (
+            ("migration", "mobility", "has no effect"),
+            ("optimising_governments", "tax_base_elasticity", "sets only households' weight on services"),
+        )
+        if not own[switch] and own[name] != BEHAVIOUR[name].default
+    ]
     return replace(
         base,
         sets={**base.sets, **states.parts.sets},
         values=values,
         parameters=parameters,
-        provenance=replace(base.provenance, notes=(*base.provenance.notes, *states.notes, _SOURCES)),
+        provenance=replace(base.provenance, notes=(*base.provenance.notes, *states.notes, _SOURCES, *idle)),
     )
 
 

@@ -62,6 +62,11 @@ def test_each_switch_holds_its_own_variable_and_no_other(model, switch, variable
     assert moved == {name: name != variable for name in moved}
 
 
+def test_an_option_of_a_mechanism_that_is_off_is_reported():
+    notes = loaded("federation").source.calibrate({"migration": False, "mobility": 2.0}).provenance.notes
+    assert "With migration off, the option mobility has no effect." in notes
+
+
 def test_a_reallocation_that_changes_nothing_changes_nothing(model):
     equal_amounts = model["population"] * model["grant_pool"] / model["population"].sum()
     relabelled = Scenario().change("conditional_grant", -50, "*, health").change("conditional_grant", 50, "*, other")

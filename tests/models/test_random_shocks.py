@@ -28,6 +28,13 @@ POLICY = {
     | percent(3, "population")
     | percent(5, "state_demand")
     | percent(20, "general_grants", "tied_grants"),
+    "federation": _ECONOMY
+    | {f"grant_rule[{rule}]": ("set", 0, 1 / 3) for rule in ("fixed amounts", "equal per capita", "full equalisation")}
+    | {"standard_state_weight": ("set", 0, 1), "relativity_floor": ("set", 0, 0.95)}
+    | {"untied_grant": ("change", -500, 500), "open_matching_ratio": ("set", 0, 0.2)}
+    | percent(50, "conditional_grant")
+    | percent(10, "relative_need", "government_preference")
+    | percent(3, "national_population"),
     "spillover": {
         "unconditional_grant": ("change", -500, 1000),
         "conditional_grant": ("change", 0, 2000),
