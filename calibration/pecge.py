@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import pandas as pd
 
 from fedcge import Benchmark, DataBook, Option, Problem
@@ -14,6 +16,7 @@ OPTIONS = {
         "published",
         ("published", "consistent"),
     ),
+    "labour_elasticity": Option("alpha itself, in place of that share", minimum=0.01, maximum=0.99, indexed=True),
     "governments": Option(
         "Regional governments choose their tax rate, or hold it", "optimising", ("optimising", "passive")
     ),
@@ -49,13 +52,19 @@ def _read(data: DataBook) -> pd.DataFrame:
     return states
 
 
-def calibrate(data: DataBook, state: str | None, labour_share: str, governments: str) -> Benchmark:
+def calibrate(
+    data: DataBook, state: str | None, labour_share: str, labour_elasticity: Any, governments: str
+) -> Benchmark:
     states = data.once(_read)
     state = states.index[0] if state is None else match(state, states.index, "state")
     f = pd.DataFrame({"state": states.loc[state], "rest": states.drop(state).sum()}).T
     labour, output = f.households, f.consumption + f.spending
     consumption, public = f.consumption / labour, (f.spending + f.transfer) / labour
     alpha = (f.wages if labour_share == "published" else f.wages + f.tax) / output
+    if isinstance(labour_elasticity, pd.Series):
+        alpha.update(labour_elasticity.rename(lambda region: match(region, alpha.index, "region")))
+    elif labour_elasticity is not None:
+        alpha[:] = labour_elasticity
     gamma = consumption / (consumption + public)  # the first-order condition, with gamma + delta = 1
     values = {
         "price": 1.0,
@@ -80,4 +89,9 @@ def calibrate(data: DataBook, state: str | None, labour_share: str, governments:
         "public_weight": 1 - gamma,
         "passive": governments == "passive",
     }
-    return Benchmark({"regions": ["state", "rest"]}, values, parameters, options={"state": state})
+    return Benchmark(
+        {"regions": ["state", "rest"]},
+        values,
+        parameters,
+        options={"state": state, "labour_elasticity": alpha.rename_axis("region")},
+    )

@@ -159,6 +159,12 @@ class Model(Studies):
         model._settle(benchmark or self.benchmark, inputs)
         return model
 
+    def compiled_only(self) -> Model:
+        """A copy to send to another process: without the Pyomo model, which may have been edited since."""
+        model = copy.copy(self)
+        model._pyomo, model._squares = None, {}
+        return model
+
     def for_scenario(self, scenario: Scenario) -> Model:
         """The calibration that the scenario's options, and those of its bases, ask for."""
         if not isinstance(scenario, Scenario):

@@ -47,7 +47,11 @@ def _import_file(path: Path) -> ModuleType:
     module = sys.modules[name] = ModuleType(name)
     module.__file__ = str(path)
     code = module.__dict__["_code_as_loaded"] = path.read_bytes()
-    exec(compile(code, path, "exec"), module.__dict__)
+    sys.path.append(str(path.parent))  # for any modules of its own
+    try:
+        exec(compile(code, path, "exec"), module.__dict__)
+    finally:
+        sys.path.remove(str(path.parent))
     return module
 
 

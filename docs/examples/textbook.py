@@ -22,6 +22,7 @@ OPTIONS = {
 def calibrate(data: DataBook, armington: float, transformation: float) -> Benchmark:
     sheet = data.sam()
     data.raise_problems()
+    armington = 1.0 if abs(armington - 1) < 1e-6 else armington  # any nearer, and rounding spoils the CES formula
     sam = sheet.frame  # sam.loc[receiver, payer]
     factors = ["CAP", "LAB"]
     goods = [a for a in sam.index if a not in (*factors, "IDT", "TRF", "HOH", "GOV", "INV", "EXT")]

@@ -14,7 +14,7 @@ from ..text import fold
 from ..workbooks.cells import Sheet, Unreadable, as_label, as_number, decimal_evidence
 
 _LARGEST = 1e100  # sums of larger numbers could overflow
-_DASH = re.compile(r"\s*[$€£]?\s*(?:[-\u2010-\u2015\u2212]{1,3}|\.)\s*[$€£]?\s*")
+_DASH = re.compile(r"\s*[$€£]?\s*(?:[-\u2010-\u2015\u2212]{1,3}|\.|(?i:eps))\s*[$€£]?\s*")
 _TOTALS = {
     "total",
     "totals",
@@ -88,6 +88,11 @@ def is_total(label: str) -> bool:
     return bool(own & _TOTALS) and own <= _TOTALS | _QUALIFIERS
 
 
+def says_total(label: str) -> bool:
+    """Whether the label has a word for a total in it."""
+    return bool(words(label) & _TOTALS)
+
+
 def may_be_total(label: str) -> bool:
     """Whether it means a total or a check, unless the figures show it to be an account."""
     return bool(words(label) & (_TOTALS | _CHECKS))
@@ -115,7 +120,7 @@ def read_amounts(
             "--decimal . or --decimal , lists the cells that differ."
         )
         raise InputError(sheet.problem(message))
-    if list(evidence) == ["?"] and ("," in evidence["?"] or sheet.separator != ","):
+    if list(evidence) == ["?"]:
         point, comma = _convert(values, "."), _convert(values, ",")
         by_point, by_comma = imbalance(point), imbalance(comma)
         if by_comma < min(by_point / 10, 0.02) and by_point > 1e-9:
@@ -130,7 +135,7 @@ def read_amounts(
             )
             raise InputError(sheet.problem(message))
         note = f"Text such as '{evidence['?']}' was read as {as_number(evidence['?'], decimal):.12g}."
-        return point if decimal == "." else comma, [note]
+        return point if decimal == "." else comma, [note] * (decimal == "," or "," in evidence["?"])
     return _convert(values, decimal or ("," if "," in evidence else ".")), ["Decimal commas."] * ("," in evidence)
 
 

@@ -81,7 +81,7 @@ def _matrix(
 
 def _in_sheet(sheet: Sheet, box: Box | None, decimal: str | None, transpose: bool | None) -> Sam:
     cells = _within(sheet.rows, *box) if box else sheet.rows
-    if where := long_form.by_header(cells):
+    if where := long_form.by_header(sheet, cells):
         return long_form.read_long(sheet, cells, where, decimal, transpose)
     if (where := long_form.by_shape(cells)) and len(cells) > 2 * len(where.receiver) + 1:
         return long_form.read_long(sheet, cells, where, decimal, transpose)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..text import fold
-from ..workbooks.cells import as_label, as_number
+from ..workbooks.cells import as_label
 from .amounts import is_text, is_total
 
 Cells = dict[int, dict[int, Any]]
@@ -56,11 +56,11 @@ class _Axis:
         found = {}
         for number in sorted({*wordy, *self.lines[:8]}):
             texts = self.texts.get(number, {})
-            numbers = {at: as_number(v) for at, v in self.line(number).items() if at not in texts}
-            coded = len(set(numbers.values())) == len(numbers) and None not in numbers.values()
+            numbers = {at: as_label(v).lstrip("0") for at, v in self.line(number).items() if at not in texts}
+            coded = len(set(numbers.values())) == len(numbers)
             found[number] = (
                 _places((at, squash(as_label(v))) for at, v in texts.items() if not is_total(as_label(v))),
-                _places((at, repr(v)) for at, v in numbers.items() if coded),
+                _places((at, v) for at, v in numbers.items() if coded),
             )
         return found
 
@@ -103,6 +103,9 @@ class Layout:
             row_lines = self._extent(across, top, stubs, headers)
             column_lines = self._extent(down, left, headers, stubs)
         if len(row_lines) > 1 and len(column_lines) > 1:
+            if len(stubs) == 1 < len(headers):
+                stubs = _with_sections(down.line(stub), row_lines, cells, headers, stubs[0])
+                row_lines = [r for r in row_lines if r in stubs[-1] or given]
             self.rows, self.columns = _best_names(row_lines, stubs, column_lines, headers)
             self.found = True
 
@@ -119,7 +122,14 @@ class Layout:
                     best, anchor = score, (r, c)
         if anchor is None:  # no labels agree: take the first row of text that has numbers under it
             for above, r in itertools.pairwise(cells):
-                if len(cells[above]) > 1 and r in texts and len(cells[r]) > len(texts[r]) and above in texts:
+                if len(texts.get(above, ())) > 1 and r not in texts and min(cells[r]) < min(cells[above]):
+                    return above, min(cells[r])
+                if (
+                    len(cells[above]) > 1
+                    and r in texts
+                    and len(cells[r]) > len(texts[r])
+                    and len(cells[above]) >= len(cells[r]) - len(texts[r])
+                ):
                     return above, min(texts[r])
         return anchor
 
@@ -151,14 +161,33 @@ class Layout:
         other = max(crossing, key=len, default={})
         near = set(sorted(other)[:20])
         lines: list[int] = []
-        for number in axis.lines:
-            if number >= first:
-                wordy = len(near & axis.texts.get(number, {}).keys())
-                if wordy > max(len(near) / 2, 1) and lines:
+        seen: set[tuple[Any, ...]] = set()
+        after_heading = False
+        for number in (n for n in axis.lines if n >= first):
+            name = tuple(level.get(number) for level in labels)
+            if len(near & axis.texts.get(number, {}).keys()) > max(len(near) / 2, 1) and lines:
+                # The same headings may be repeated on each page of one table.
+                if not any(all(axis.texts[number].get(at) == level.get(at) for at in near) for level in crossing):
                     break
-                if number in named:
-                    lines.append(number)
+                after_heading = True
+            elif number in named:
+                if after_heading and name in seen:
+                    break
+                lines.append(number)
+                seen.add(name)
+                after_heading = False
         return lines
+
+
+def _with_sections(
+    column: dict[int, Any], lines: list[int], cells: Cells, headers: list[dict[int, Any]], stub: dict[int, Any]
+) -> list[dict[int, Any]]:
+    """The row labels as two levels, where groups that head the columns have rows of their own."""
+    groups = {fold(as_label(text)) for level in headers[:-1] for text in level.values()}
+    sections = {r: text for r, text in column.items() if len(cells[r]) == 1 and fold(as_label(text)) in groups}
+    lower = {r: text for r, text in stub.items() if r not in sections}
+    upper = {next((n for n in lines if n > r and n in lower), r): text for r, text in sections.items()}
+    return [upper, lower] if len(sections) > 1 else [stub]
 
 
 def _carried(last: str, text: str) -> str:
@@ -168,7 +197,7 @@ def _carried(last: str, text: str) -> str:
 def _namings(lines: list[int], levels: list[dict[int, Any]]) -> Iterator[tuple[int, list[str]]]:
     """Each way to name the lines from up to three levels: how many levels, and the names."""
     texts = [[as_label(level.get(line)) for line in lines] for level in reversed(levels)]
-    totals = [next((text for text in parts if text), "") for parts in zip(*texts, strict=True)]
+    totals = [next(filter(is_total, parts), "") or next(filter(None, parts), "") for parts in zip(*texts, strict=True)]
     if not texts:
         yield 0, [str(n) for n in range(1, len(lines) + 1)]
     for count in (1, 2, 3):

@@ -37,6 +37,12 @@ def _shares(national: RegionalSam, table: pd.DataFrame) -> tuple[np.ndarray, dic
         table.index[~np.isfinite(values).all(axis=1) | (values < 0).any(axis=1) | (values.sum(axis=1) <= 0)]
     ):
         raise InputError(f"The shares of {listing(bad)} must be 0 or more, and not all 0. Correct them.")
+    for region, column in zip(table.columns, values.T, strict=True) if values.shape[1] > 2 else ():
+        if (
+            np.allclose(2 * column, values.sum(axis=1), rtol=0.002)
+            and len(np.unique(ratio(values[:, 0], values[:, 1]))) > 1
+        ):
+            raise InputError(f"The shares of '{region}' are the sum of the others, so it is no region. Remove it.")
     rows = {fold(name): row / row.sum() for name, row in zip(table.index, values, strict=True)}
     known = [*national.industries, *national.groups, *DRIVERS]
     if unknown := [name for name in table.index if fold(name) not in map(fold, known)]:

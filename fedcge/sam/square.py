@@ -15,6 +15,7 @@ from ..workbooks.cells import Sheet, Unreadable, address
 from .amounts import NoSam, bad_cell, is_total, may_be_total, read_amounts, relative_gap, words
 from .layout import Cells, Layout, Side
 from .matrix import MOST_ACCOUNTS, Sam
+from .totals import summaries
 
 _SPENDING = {"expenditure", "expenditures", "spending", "payments", "outlays"}
 _INCOME = {"income", "receipts", "revenue", "revenues"}
@@ -39,10 +40,9 @@ class SquareReader:
         if (size := min(len(side.lines) for side in self.sides)) > MOST_ACCOUNTS + 10:
             raise InputError(sheet.problem(f"It has {size:,} accounts; the limit is {MOST_ACCOUNTS:,}. Aggregate it."))
         self.totals = [{n for n, name in enumerate(side.names) if is_total(name)} for side in self.sides]
-        columns = {key: n for n, key in enumerate(_numbered(layout.columns.keys)) if n not in self.totals[1]}
-        rows = enumerate(_numbered(layout.rows.keys))
-        self.pairs = {n: columns[key] for n, key in rows if key in columns and n not in self.totals[0]}
-        self._agreeing = len(self.pairs)
+        columns = {key: n for n, key in enumerate(_numbered(layout.columns.keys))}
+        self.pairs = {n: columns[key] for n, key in enumerate(_numbered(layout.rows.keys)) if key in columns}
+        self._agreeing = len(self.pairs.keys() - self.totals[0])
         self._read_values(cells, decimal)
 
     def _read_values(self, cells: Cells, decimal: str | None) -> None:
@@ -56,7 +56,9 @@ class SquareReader:
         self._at = i, j = np.repeat(np.arange(len(counts)), counts), np.array(columns, int)
         partner = np.full(len(position), -1)
         partner[list(self.pairs.values())] = list(self.pairs)
-        core = np.isin(i, list(self.pairs)) & (partner[j] >= 0)
+        core = (
+            np.isin(i, list(self.pairs.keys() - self.totals[0])) & (partner[j] >= 0) & ~np.isin(j, list(self.totals[1]))
+        )
         self._values, notes = read_amounts(
             self.sheet, raw, decimal, lambda values: relative_gap(i[core], partner[j[core]], values[core], len(counts))
         )
@@ -75,36 +77,16 @@ class SquareReader:
     def _sums(self, axis: int, lines: list[int]) -> np.ndarray:
         return self._views[axis][lines].sum(axis=0)[self._paired(1 - axis)]
 
-    def _adds_up(self, axis: int, n: int) -> bool:
-        """Whether the line is the sum of those before it, of a run just before it, or of all the others."""
-        line, others = self._line(axis, n), sorted(set(self._paired(axis)) - {n})
-        before = [m for m in others if m < n]
-        running = np.cumsum(self._views[axis][:, self._paired(1 - axis)].sum(axis=1)[before[::-1]])
-        start = int(np.abs(running - line.sum()).argmin()) + 1 if before else 0
-        return bool(line.any()) and any(
-            np.abs(self._sums(axis, run) - line).sum() <= 0.002 * np.abs(line).sum()
-            for run in (before[-start:], others)
-            if len(run) > 1 or (run and may_be_total(self.sides[axis].names[n]))
-        )
-
-    def _drop_named_totals(self) -> None:
-        """Takes out lines such as 'Total activities', which stand on both sides as an account does."""
-        for n, m in list(self.pairs.items()):
-            name = self.sides[0].names[n]
-            last = n == max(self.pairs) and len(self.pairs) > 3
-            corner = last and np.isclose(self._line(0, n)[-1], self._line(0, n)[:-1].sum(), rtol=0.002)
-            if not (may_be_total(name) or corner):
-                continue
-            beyond = self.totals[0] and last and n > max(self.totals[0])
-            if (
-                beyond
-                or self._adds_up(0, n)
-                or self._adds_up(1, m)
-                or (last and not self._line(0, n).any() and not corner)
-            ):
+    def _drop_summaries(self) -> None:
+        """Takes out totals that stand on both sides, and keeps accounts that are only named like one."""
+        rows, columns = self._paired(0), self._paired(1)
+        names = [self.sides[0].names[n] for n in rows]
+        dropped = set(summaries(self._views[0][rows][:, columns], names)) if rows else set()
+        for k, (n, m) in enumerate(zip(rows, columns, strict=True)):
+            for axis, line in enumerate((n, m)):
+                (self.totals[axis].add if k in dropped else self.totals[axis].discard)(line)
+            if k in dropped:
                 del self.pairs[n]
-                self.totals[0].add(n)
-                self.totals[1].add(m)
 
     def _loose(self, axis: int) -> list[int]:
         """Lines with no partner that might still be accounts."""
@@ -146,14 +128,14 @@ class SquareReader:
     def _one_sided(self, loose: list[list[int]]) -> list[list[int]]:
         """The loose lines that are accounts: those without which the others balance worse."""
         gaps = self._gaps()
-        kept = [
-            [
-                n
-                for n in loose[axis]
-                if self._exact or np.abs(gaps + sign * self._line(axis, n)).sum() < np.abs(gaps).sum()
-            ]
-            for axis, sign in ((0, -1), (1, 1))
-        ]
+
+        def helps(axis: int, n: int) -> bool:
+            """A line after the last account and any total is more likely a memo, so it must help more."""
+            line = (1 if axis else -1) * self._line(axis, n)
+            least = 0.0 if n < max([*self._paired(axis), *self.totals[axis]]) else np.abs(line).sum() / 2
+            return self._exact or bool(np.abs(gaps).sum() - np.abs(gaps + line).sum() > least)
+
+        kept = [[n for n in loose[axis] if helps(axis, n)] for axis in (0, 1)]
         # In an input-output table, value added and final demand close the gaps only together.
         together = gaps - self._sums(0, loose[0]) + self._sums(1, loose[1])
         if all(loose) and np.abs(together).sum() < np.abs(gaps).sum():
@@ -188,8 +170,10 @@ class SquareReader:
             raise InputError(self.sheet.problem(message))
 
     def read(self) -> Sam:
-        self._drop_named_totals()
-        loose = self._pair_by_position()
+        self._drop_summaries()
+        paired, loose = len(self.pairs), self._pair_by_position()
+        if len(self.pairs) > paired:
+            self._drop_summaries()
         if len(self.pairs) < 2 or (len(self.pairs) < max(map(len, loose)) / 2):
             raise NoSam(self.sheet.problem("Its row labels and column labels do not agree."))
         if self._agreeing < len(self.pairs) / 2 and not self._exact:

@@ -15,7 +15,7 @@ from ..text import fold, listing, match
 from ..workbooks.book import Book
 from ..workbooks.cells import Sheet, as_label
 from ..workbooks.table import Row, SheetTable
-from .amounts import is_text
+from .amounts import is_text, is_total
 from .national import ROLES
 
 PathName = str | PathLike[str]
@@ -163,7 +163,10 @@ def read_shares(path: PathName, year: str | None = None) -> pd.DataFrame:
     region, period = _column(header, _REGION), _column(header, _PERIOD)
     key = _column(header, _ACTIVITY) or next((head for head in header if head not in (region, period)), "industry")
     with _table(sheet, (key, region) if region else (key,), others=True) as table:
-        numbers, rows = _numeric(table, (key, region, period)), _in_period(table, period, year)
+        numbers, rows = (
+            _numeric(table, (key, region, period, _column(header, ("code", "id", "no")))),
+            _in_period(table, period, year),
+        )
         cells: dict[tuple[str, str], float] = {}
         spelt: dict[str, str] = {}
         for row in rows:
@@ -174,7 +177,8 @@ def read_shares(path: PathName, year: str | None = None) -> pd.DataFrame:
                     row.complain(key, f"The share of {place[0]} in {place[1]} is repeated or negative. Correct it.")
                 cells[place] = value
     frame = pd.Series(cells).unstack(sort=False).fillna(0.0)
-    frame.attrs["measure"] = " + ".join(numbers) if region else "the columns " + listing(numbers)
+    frame = frame.loc[[not is_total(name) for name in frame.index], [not is_total(name) for name in frame.columns]]
+    frame.attrs["measure"] = " + ".join(numbers) if region else "the columns " + listing(frame.columns)
     return frame
 
 

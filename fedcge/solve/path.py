@@ -20,7 +20,7 @@ from .system import Point
 TOLERANCE = 1e-8
 SOLVERS = ("ipopt", "fast", "plain")
 _SHORTEST_STEP = 1 / 1024
-_MOST_ATTEMPTS = 100
+MOST_ATTEMPTS = 100
 _MOST_TURNS = 12
 _HAIR = 1e-9  # how far off a kink its one-sided derivative is taken
 
@@ -92,7 +92,9 @@ def _attempt(square: Square, goal: np.ndarray, solver: str, rescue: bool, deadli
     return _Verdict(square, square.point(found, goal), goal, ipopt.version() + how)
 
 
-def solve_levels(square: Square, goal: np.ndarray, solver: str, time_limit: float) -> Solution:
+def solve_levels(
+    square: Square, goal: np.ndarray, solver: str, time_limit: float, attempts: int = MOST_ATTEMPTS
+) -> Solution:
     """The exact equilibrium at `goal`, continuing from the square's origin.
 
     'ipopt' starts IPOPT from the predictor's answer; 'fast' accepts that answer if it passes the
@@ -101,11 +103,12 @@ def solve_levels(square: Square, goal: np.ndarray, solver: str, time_limit: floa
     deadline = time.monotonic() + time_limit
     start = square.origin.slots
     reached, step, steps, here = 0.0, 1.0, 0, square
-    for attempt in range(_MOST_ATTEMPTS):
+    for attempt in range(attempts):
         share = min(1.0, reached + step)
         last = share == 1.0
         part = goal if last else start + share * (goal - start)
-        rescue = not attempt and len(square.columns) <= LARGE  # in a large model, stepping is quicker than IPOPT
+        # In a large model, or a hurried solve, stepping is quicker than IPOPT.
+        rescue = not attempt and len(square.columns) <= LARGE and attempts == MOST_ATTEMPTS
         verdict = _attempt(here, part, solver if last or solver == "plain" else "fast", rescue, deadline)
         if verdict.ok and last:
             identities = verdict.relative[square.system.identities]

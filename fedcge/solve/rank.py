@@ -12,6 +12,7 @@ from ..errors import ClosureError
 from ..text import count, listing
 from .linear import SingularError, exact_factors, matching
 from .square import Square
+from .system import System
 
 #: A scaled Jacobian whose smallest singular value is below this counts as singular.
 SINGULAR = 1e-10
@@ -68,6 +69,13 @@ def _leading(weights: np.ndarray, preferred: np.ndarray | None = None) -> np.nda
     return found if preferred is None else found[np.argsort(~preferred[found], kind="stable")]
 
 
+def _as_advice(system: System, slots: np.ndarray, eligible: np.ndarray, swapped: np.ndarray, wanted: int) -> list[str]:
+    """Names for the slots, best first. Where several are wanted, whole variables of just that size come before."""
+    entries = dict.fromkeys(map(system.catalogue.owner, slots[~swapped[slots]])) if wanted > 1 else ()
+    whole = [entry.name for entry in entries if len(entry) == wanted and eligible[entry.span].all()]
+    return whole + [system.catalogue.name(slot) for slot in slots[:20]]
+
+
 def _diagnose(square: Square, matched: np.ndarray, swapped: np.ndarray) -> ClosureError:
     system = square.system
     rows, columns = square.matrix.shape
@@ -78,13 +86,19 @@ def _diagnose(square: Square, matched: np.ndarray, swapped: np.ndarray) -> Closu
     equations = [system.rows.name(row) for row in tight]
 
     # Freeing a variable helps only if it moves the combination of rows that nothing else can move.
+    # Those that do little else come first, and those that the swaps have just fixed come last.
     fixed = np.flatnonzero(square.exogenous[: system.variables])
-    pull = np.zeros(system.slots)
-    pull[fixed] = (left / square.row_size) @ system.condense(square.origin.partials, square.rows, fixed)
-    pull[fixed] *= square.scales.slots[fixed]
+    effects = sparse.diags_array(1 / square.row_size) @ system.condense(square.origin.partials, square.rows, fixed)
+    pull, strength = np.zeros(system.slots), np.sqrt((effects * effects).sum(axis=0))
+    pull[fixed] = (left @ effects) / np.where(strength > 0, strength, 1.0)
     held = square.rows < system.definitions
     pull[system.inputs + square.rows[held]] = left[held]
-    freeable = [system.catalogue.name(slot) for slot in _leading(pull, swapped)] if equations else []
+    candidates = _leading(pull, ~swapped) if equations else np.empty(0, int)
+    freeable = _as_advice(system, candidates, square.exogenous, swapped, rows - columns)
+    ranked = (
+        square.columns[_leading(right, swapped[square.columns] == (rows == columns))] if variables else np.empty(0, int)
+    )
+    fixable = _as_advice(system, ranked, ~square.exogenous, swapped, columns - rows)
 
     if rows == columns:
         cause = "structurally" if (matched < 0).any() else "numerically"
@@ -103,7 +117,7 @@ def _diagnose(square: Square, matched: np.ndarray, swapped: np.ndarray) -> Closu
         lines.append(f"  They appear only in: {listing(equations, 8) or 'no equation'}.")
     elif equations:
         lines.append(f"  These equations have too few endogenous variables: {listing(equations, 8)}.")
-    steps = [f"fix {variables[0]}"] if variables else []
+    steps = [f"fix {fixable[0]}"] if fixable else []
     if freeable:
         steps.append(f"free {freeable[0]}")
     elif rows >= columns and equations:

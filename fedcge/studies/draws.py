@@ -75,7 +75,12 @@ def resolve(model: Model, scenario: Scenario, label: str, vary: Vary | float) ->
     entry, option = parameters.get(fold(name)), options.get(fold(name))
     value = model.options[option] if option else None
     numeric = isinstance(value, Real | pd.Series) and not isinstance(value, bool)
-    if option and numeric and at is None and (entry is None or isinstance(value, pd.Series) or not vary.independent):
+    if (
+        option
+        and numeric
+        and at is None
+        and (entry is None or isinstance(value, pd.Series) or len(entry) == 1 or not vary.independent)
+    ):
         if not np.any(value):
             raise InputError(f"The option '{option}' is 0, so no share of it varies. Sweep it instead.")
         return Input(label, "option", option, vary, _codes(label, pd.Series(value).index, vary))
@@ -86,7 +91,8 @@ def resolve(model: Model, scenario: Scenario, label: str, vary: Vary | float) ->
         )
 
     shocks = [(catalogue[s.variable], catalogue[s.variable].select(s.at, groups), s.group) for s in scenario.shocks]
-    known = [*options.values(), *(e.name for e in parameters.values()), *(e.name for e, _, _ in shocks)]
+    numbers = [name for name, value in model.options.items() if isinstance(value, float | pd.Series)]
+    known = [*numbers, *(e.name for e in parameters.values()), *(e.name for e, _, _ in shocks)]
     named = [n for n, (_, _, group) in enumerate(shocks) if fold(label) in (ALL_SHOCKS, fold(group))]
     if not named and (named := [n for n, (e, _, _) in enumerate(shocks) if fold(e.name) == fold(name)]) and at:
         inside = shocks[named[0]][0].select(at, groups)
@@ -208,4 +214,6 @@ def _positions(model: Model, names: Sequence[str]) -> np.ndarray:
 def resolve_all(model: Model, scenario: Scenario, vary: Mapping[str, Vary | float]) -> list[Input]:
     if not vary:
         raise InputError("Nothing varies. Give at least one input, as in {'stay_at_home': 0.5}.")
+    if len(set(map(fold, vary))) < len(vary):
+        raise InputError(f"An input is named twice among {listing(vary)}. Give each once.")
     return [resolve(model, scenario, label, how) for label, how in vary.items()]

@@ -126,7 +126,7 @@ def explain(model: Model, result: Result, variable: str, at: Any, equation: str 
 
     own, defines = _component(model, system.catalogue, slot), row < system.definitions
     holder = _component(model, system.rows, row)
-    left, right = (holder, holder.expr) if defines else holder.expr.args
+    left, right = (holder, holder.expr) if defines else holder.expr.args[-2:]
     used = system.tape.pattern()[[row]].indices.tolist()
     inputs = [*used, *range(system.variables, system.inputs)] if len(variables) < 2000 else []
     with building():

@@ -10,12 +10,13 @@ import numpy as np
 
 from ..declare import MEASURES
 from ..errors import InputError, SolveError
-from ..model import Model, Plan
+from ..model import TIME_LIMIT, Model, Plan
 from ..progress import progress_bar
 from ..result import Check, Result
 from ..scenario import Scenario
 from ..solve import ipopt
 from ..solve.linear import SingularError
+from ..solve.path import solve_levels
 from ..text import listing, match
 from .base import slopes
 
@@ -36,6 +37,8 @@ _OPTIONS = {
 }
 _NUDGE = 1e-3
 _SLACK = 1e-6
+_ATTEMPTS, _MOST_FAILURES = 4, 40  # steps towards one trial; trials with no equilibrium
+_FAR = 100.0  # an unbounded instrument that moves this many times its own size is running away
 
 
 @dataclass(frozen=True)
@@ -93,7 +96,8 @@ class _Problem:
         self.start, self.size = plan.goal[goal.instruments], plan.square.scales.slots[goal.instruments]
         self.bounded = np.setdiff1d(np.flatnonzero(np.isfinite(goal.lower) | np.isfinite(goal.upper)), goal.instruments)
         self.watched = np.concatenate([[goal.target], self.bounded])
-        self._square, self._u, self._slopes = plan.square, np.empty(0), None
+        self._u, self._slopes = np.empty(0), None
+        self._square, self._failures = plan.square.moved_to(model.system.at(model.reach(plan).slots)), 0
         self.first = self.values(np.zeros(len(self.start)))
         reach = np.abs(self.derivatives(self._u)).max(axis=1)
         self.scale = np.maximum(reach, 1e-6 * np.abs(self.first)) + (reach == 0) * (self.first == 0)
@@ -102,7 +106,7 @@ class _Problem:
         if not np.array_equal(u, self._u):
             target = self.plan.goal.copy()
             target[self.goal.instruments] = self.start + self.size * u
-            self._slots = self.model.reach(Plan(self._square, target, [])).slots
+            self._slots = solve_levels(self._square, target, "fast", TIME_LIMIT, _ATTEMPTS).slots
             self._u, self._slopes, self._values = u.copy(), None, self.model.complete(self._slots)[self.watched]
         return self._values
 
@@ -118,9 +122,11 @@ class _Problem:
 
     def _safely(self, function: Any, u: np.ndarray) -> np.ndarray:
         try:
-            return ipopt.finite(function(u))
+            if self._failures < _MOST_FAILURES:
+                return ipopt.finite(function(u))
         except (SolveError, SingularError):
-            raise ipopt.binding().CyIpoptEvaluationError() from None
+            self._failures += 1
+        raise ipopt.binding().CyIpoptEvaluationError()
 
     def objective(self, u: np.ndarray) -> float:
         return -self.goal.sign * (self._safely(self.values, u)[0] - self.first[0]) / self.scale[0]
@@ -136,7 +142,7 @@ class _Problem:
 
     def intermediate(self, *_: Any) -> bool:
         self._bar.update()
-        return True
+        return self._failures < _MOST_FAILURES
 
     def box(self) -> tuple[np.ndarray, np.ndarray]:
         system, chosen = self.model.system, self.goal.instruments
@@ -155,15 +161,15 @@ class _Problem:
 
     def best_nudge(self, u: np.ndarray) -> float:
         """The most that a small allowed move of one instrument improves the objective, on its scale."""
-        best, gain, excess = self.objective(u), 0.0, self.excess(u)
-        for move in np.concatenate([np.eye(len(u)), -np.eye(len(u))]) * _NUDGE:
+        best, gain, excess = self.values(u)[0], 0.0, self.excess(u)
+        for move in np.concatenate([np.eye(len(u)), -np.eye(len(u))]) * _NUDGE * np.maximum(np.abs(u), 1):
             try:
                 if (
                     (self.box()[0] <= u + move).all()
                     and (u + move <= self.box()[1]).all()
                     and self.excess(u + move) <= excess + 1e-9
                 ):
-                    gain = max(gain, best - self.objective(u + move))
+                    gain = max(gain, self.goal.sign * (self.values(u + move)[0] - best) / self.scale[0])
             except SolveError:
                 continue
         return gain
@@ -190,13 +196,18 @@ def optimise(
         problem = _Problem(model, plan, goal, bar)
         rows, (lower, upper) = problem.bounded, problem.box()
         cl, cu = goal.lower[rows] / problem.scale[1:], goal.upper[rows] / problem.scale[1:]
-        solver = ipopt.binding().Problem(len(chosen), len(rows), problem, lower, upper, cl, cu)
+        reach = (
+            np.where(np.isinf(lower), np.minimum(upper, 0) - _FAR, lower),
+            np.where(np.isinf(upper), np.maximum(lower, 0) + _FAR, upper),
+        )
+        solver = ipopt.binding().Problem(len(chosen), len(rows), problem, *reach, cl, cu)
         for name, value in (ipopt.QUIET | _OPTIONS).items():
             solver.add_option(name, value)
         u, info = solver.solve(np.zeros(len(chosen)))
     aim = f"{'maximum' if maximise else 'minimum'} of {catalogue.name(goal.target)}"
-    if info["status"] not in (0, 1):
-        raise _failure(problem, u, aim, info["status"])
+    running = (np.isinf(lower) & (u < reach[0] + _FAR / 10)) | (np.isinf(upper) & (u > reach[1] - _FAR / 10))
+    if info["status"] not in (0, 1) or running.any():
+        raise _failure(problem, u, aim)
     checks = (
         Check("Bounds are met", problem.excess(u), _SLACK),
         Check(f"Moving any one instrument by {_NUDGE:.1%} does no better", problem.best_nudge(u), _SLACK),
@@ -217,7 +228,7 @@ def optimise(
     return replace(result, checks=result.checks + checks, notes=(note, *result.notes))
 
 
-def _failure(problem: _Problem, u: np.ndarray, aim: str, status: int) -> SolveError:
+def _failure(problem: _Problem, u: np.ndarray, aim: str) -> SolveError:
     catalogue, goal = problem.model.system.catalogue, problem.goal
     if problem.excess(problem._u) > _SLACK:
         values, rows = problem.values(problem._u)[1:], problem.bounded
@@ -225,6 +236,6 @@ def _failure(problem: _Problem, u: np.ndarray, aim: str, status: int) -> SolveEr
         return SolveError(f"No policy was found that meets the bounds on {listing(broken)}. Loosen them.", 0.0, broken)
     far = np.abs(u).argmax()
     return SolveError(
-        f"No {aim} was found (IPOPT status {status}). {catalogue.name(goal.instruments[far])} moved furthest, to "
+        f"No {aim} was found. {catalogue.name(goal.instruments[far])} moved furthest, to "
         f"{problem.start[far] + problem.size[far] * u[far]:,.6g}. There may be no optimum: bound the instruments."
     )

@@ -57,8 +57,7 @@ class Recipe:
         source, code = model.source, _code()
         if source is None:
             key = digest(code, *model.system.tape.signature(), model.base.slots.tobytes(), model.system.fixed.tobytes())
-            parts = (model.pyomo, model.benchmark, model.name, model.system.notes)
-            return cls(key, code, cloudpickle.dumps(parts), None, {}, {})
+            return cls(key, code, cloudpickle.dumps(model.compiled_only()), None, {}, {})
         files = {name: (v.name, v.read_bytes()) for name, v in model.given.items() if isinstance(v, Path)}
         own: str | tuple[str, bytes] = source.name if source.code is None else (f"{source.name}.py", source.code)
         data = (source.path.name, source.data.content)
@@ -71,9 +70,7 @@ class Recipe:
         if _code() != self.code:
             raise FedcgeError("A worker has another version of fedcge. Install the same one everywhere.")
         if isinstance(self.model, bytes):
-            pyomo, benchmark, name, notes = pickle.loads(self.model)
-            pyomo.fedcge_notes = notes
-            return Model(pyomo, benchmark, name=name), None
+            return pickle.loads(self.model), None
         scratch = tempfile.TemporaryDirectory(prefix="fedcge-")
 
         def unpack(role: str, file: tuple[str, bytes]) -> Path:

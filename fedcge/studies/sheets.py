@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -83,7 +84,7 @@ class StudySheets:
             role, reference = choose(row, "role", ROLES, "role"), _reference(row)
             measure = choose(row, "measure", MEASURES, "measure", required=False) or "value"
             limits = [row.value(side, False) for side in ("lower", "upper")]
-            limits = [v if v is None else shock_value(model, reference, measure, v) for v in limits]
+            limits = [v if v is None else shock_value(row, "measure", model, reference, measure, v) for v in limits]
             if (
                 not reference
                 or attempt(row, "variable", model.system.catalogue.find, reference, model.benchmark.groups) is None
@@ -125,7 +126,7 @@ class StudySheets:
                 choose(row, "distribution", DISTRIBUTIONS, "distribution", False) or "triangular",
                 independent,
             )
-            if name in vary:
+            if fold(name) in map(fold, vary):
                 row.complain("input", f"'{name}' is already in this study. Remove one row, or name another study.")
             elif name and spread is not None and not self.book.problems_in("shocks"):
                 attempt(row, "input" if 0 < spread <= 10 else "spread", resolve, model, job.scenario, name, how)
@@ -202,13 +203,19 @@ class StudySheets:
         if values is None:
             return None
         column = "from" if row.raw("values") is None else "values"
-        values = [shock_value(model, reference, kind or "set", value) for value in values]
+        values = [shock_value(row, column, model, reference, kind or "set", value) for value in values]
         if column == "from":
-            values = np.linspace(values[0], values[1], int(values[2]) + 1).tolist()
+            values = _evenly(*values)
         values = [attempt(row, column, (option or Option("")).read, reference, value) for value in values]
         if not option and kind and not self.book.problems_in("shocks", "swaps"):
             attempt(row, "variable", model.require_names, self.book.scenario(job).change(reference, 0))
         return values, kind or "set"
+
+
+def _evenly(first: float, last: float, steps: float) -> list[float]:
+    """Rounded, so that a point meant to be exactly 1 or 0 is."""
+    digits = 12 - math.ceil(math.log10(max(abs(first), abs(last)) or 1))
+    return [round(value, digits) + 0.0 for value in np.linspace(first, last, int(steps) + 1).tolist()]
 
 
 def _listed(row: Row) -> list[Any] | None:
@@ -216,6 +223,9 @@ def _listed(row: Row) -> list[Any] | None:
         row.complain("values", "Give either values, or from, to and steps. Clear the other.")
         return None
     texts = [text.strip() for text in row.text("values").split(";") if text.strip()]
+    if len(texts) == 1:
+        row.complain("values", "A sweep needs two values or more. Separate them with semicolons.")
+        return None
     decimal = "," if "," in decimal_evidence(texts) else "."
     return [text if (number := as_number(text, decimal)) is None else number for text in texts]
 

@@ -9,7 +9,7 @@ import itertools
 import re
 
 from ..errors import InputError, Problem
-from .cells import Sheet
+from .cells import Sheet, as_number
 from .xlsx import MOST_CELLS
 
 _MARKS = (
@@ -74,4 +74,29 @@ class DelimitedFile:
                     raise InputError(sheet.problem(f"It has over {MOST_CELLS:,} filled cells. Leave zeros blank."))
         except csv.Error as error:
             raise InputError(sheet.problem(f"Cannot read on ({error}). Close any open quote.", number + 1, 1)) from None
+        _restore_corner(sheet)
+        if sheet.separator == " ":
+            _require_full_rows(sheet)
         return sheet
+
+
+def _restore_corner(sheet: Sheet) -> None:
+    """R and GAMS write a matrix's header with no cell above the row labels."""
+    rows = list(sheet.rows.items())
+    labels = {cells.get(1) for _, cells in rows[1:]}
+    for (number, header), (_, first) in itertools.pairwise(rows[:20]):
+        if 1 < len(header) == max(header) == max(first) - 1 and header[1] == first.get(1) and header[2] in labels:
+            sheet.rows[number] = {column + 1: text for column, text in header.items()}
+            return
+
+
+def _require_full_rows(sheet: Sheet) -> None:
+    """Between spaces, a blank cell leaves no trace, and those after it would slip to the left."""
+    numeric = {
+        n: len(cells)
+        for n, cells in sheet.rows.items()
+        if sum(as_number(v) is not None for v in cells.values()) >= max(len(cells) - 2, 1)
+    }
+    if short := [n for n, count in numeric.items() if count < max(numeric.values()) and n > min(numeric)]:
+        message = "Cells are separated by spaces, and this row has fewer than others. Type 0 for blanks, or use commas."
+        raise InputError(sheet.problem(message, short[0], 1))

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeVar
 
+from ..catalogue import split_reference
 from ..errors import FedcgeError, InputError, Problem
 from ..model import METHODS, Model
 from ..registry import Source, folder
@@ -20,6 +23,7 @@ from .cells import Percentage
 from .table import Row, SheetTable
 
 T = TypeVar("T")
+_AMOUNT = re.compile(r"\$|million|people|households|hectares|km")
 #: Each sheet's required and optional columns.
 SHEETS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
     "scenarios": (("scenario", "model"), ("data", "base", "method", "description")),
@@ -195,16 +199,16 @@ class ScenarioBook:
                 self._rows[id(swapped.swaps[-1])] = row
 
     def _read_shocks(self) -> None:
-        seen: dict[tuple[str, ...], int] = {}
+        seen: dict[tuple[Any, ...], int] = {}
         for row in self.table("shocks", "value"):
             job, variable, at = self.job(row), row.text("variable"), row.text("at", False)
             kind = choose(row, "kind", KINDS, "kind of shock")
             value = row.value("value")
-            key = (job.scenario.name if job else "", fold(variable), fold(at).replace(" ", ""), kind or "")
+            key = (job.scenario.name if job else "", kind, _reach(job.model if job else None, variable, at))
             if seen.setdefault(key, row.number) != row.number and job and kind:
                 row.complain("variable", f"Row {seen[key]} already gives this shock. Merge the two rows.")
             elif job and variable and kind and value is not None:
-                value = shock_value(job.model, variable, kind, value)
+                value = shock_value(row, "value", job.model, variable, kind, value)
                 add = partial(job.scenario.shock, group=row.text("group", False))
                 if shocked := attempt(row, "at", add, variable, kind, value, at or None):
                     job.scenario = shocked
@@ -227,13 +231,28 @@ class ScenarioBook:
                 job.model.review(self.scenario(job), complain)
 
 
-def shock_value(model: Model | None, variable: str, kind: str, value: float) -> float:
-    """A cell that shows 20% is 20 as a percentage change or in a unit of %, and otherwise 0.2."""
+def _reach(model: Model | None, variable: str, at: str) -> Any:
+    """The elements that a shock touches, however they are spelt."""
+    with suppress(InputError):
+        if model:
+            return model.system.catalogue.find(
+                f"{variable}[{at}]" if at else variable, model.benchmark.groups
+            ).tobytes()
+    return fold(variable), fold(at)
+
+
+def shock_value(row: Row, column: str, model: Model | None, variable: str, kind: str, value: float) -> float:
+    """A cell that shows 20% is 20 as a percentage change, 0.2 for a rate, and a mistake for an amount."""
     if not isinstance(value, Percentage):
         return value
-    units = {fold(entry.name): entry.about.unit for entry in model.system.catalogue} if model else {}
-    in_percent = kind == "percent" or units.get(fold(variable.split("[")[0]), "").startswith("%")
-    return float(f"{value * 100:.15g}") if in_percent else float(value)
+    entries = {fold(entry.name): entry for entry in model.system.catalogue} if model else {}
+    entry = entries.get(fold(split_reference(variable)[0]))
+    unit = entry.about.unit if entry is not None else ""
+    if kind == "percent" or unit.startswith("%"):
+        return float(f"{value * 100:.15g}")
+    if model and entry is not None and (_AMOUNT.search(unit) or (abs(model.base.slots[entry.span]) > 10).any()):
+        row.complain(column, f"'{entry.name}' is an amount, not a rate. For a percentage change, choose 'percent'.")
+    return float(value)
 
 
 def locate(workbook: str | PathLike[str]) -> Path:

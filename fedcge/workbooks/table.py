@@ -90,7 +90,7 @@ class SheetTable:
             message = f"No header row was found. Add one with the columns {listing(required)}."
             problems.append(sheet.problem(message, *next((r, min(c)) for r, c in sheet.rows.items())))
         if header is not None and self.complete:
-            self._read_rows(header)
+            self._read_rows(header, required)
 
     def __iter__(self) -> Iterator[Row]:
         return iter(self.rows)
@@ -136,7 +136,7 @@ class SheetTable:
                     message = f"The column '{name}' is missing. Add it to this header row."
                     self.problems.append(sheet.problem(message, header, max(sheet.rows[header]) + 1))
 
-    def _read_rows(self, header: int) -> None:
+    def _read_rows(self, header: int, required: Sequence[str]) -> None:
         sheet, used = self.sheet, set(self.columns.values())
         rows = {number: dict(cells) for number, cells in sheet.rows.items()} if sheet.merged else sheet.rows
         for top, left, bottom, _ in sheet.merged:
@@ -145,11 +145,14 @@ class SheetTable:
                     if number in rows:
                         rows[number][left] = sheet.get(top, left)
         for number, cells in rows.items():
-            first = cells[min(cells)]
+            first = cells.get(min(cells.keys() - self._remarks, default=0))
             if cells == rows[header] or (isinstance(first, str) and first.lstrip().startswith("#")):
                 continue
             if number < header:
-                if len(used & set(cells)) >= max(len(used) - 1, 2) and any(map(as_number, cells.values())):
+                filled = len(used & cells.keys())
+                if filled >= max(len(required), 2) or (
+                    filled > 1 and any(as_number(v) is not None for v in cells.values())
+                ):
                     message = "This row is above the header. Move it below, or start it with #."
                     self.problems.append(sheet.problem(message, number, min(cells)))
                 continue

@@ -93,3 +93,9 @@ def test_shock_must_be_a_number(value):
 def test_several_labels(at):
     changes = loaded("csf").solve(Scenario().percent("Resources", 1, at=at))["resources"]["change"]
     assert list(changes.index[changes > 0]) == ["WA", "NT"]
+
+
+def test_advice_for_a_one_sided_swap_is_a_partner_and_not_an_undoing():
+    with pytest.raises(fedcge.ClosureError, match="Free 64 more") as caught:
+        loaded("mmrf").solve(Scenario().swap(fix="real_wage"))
+    assert caught.value.advice == "free wage_shift"

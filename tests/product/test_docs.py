@@ -60,7 +60,7 @@ def test_tutorial_sam_is_the_books(tutorial):
     assert (book.to_numpy() == tutorial["sam"].to_numpy()).all()
 
 
-@pytest.mark.parametrize("elasticity", [0.0, 1.0])
+@pytest.mark.parametrize("elasticity", [0.0, 1.0, 1 - 1e-16])
 def test_limiting_elasticities_change_the_functional_form(tutorial, elasticity):
     model, shock = tutorial["model"], fedcge.Scenario().set("tariff", 0)
     at, near = (model.solve(shock.with_options(armington=e)).value("utility") for e in (elasticity, elasticity + 1e-5))

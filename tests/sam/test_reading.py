@@ -282,3 +282,63 @@ def test_fuzz_gives_a_sam_or_a_plain_error(tmp_path, seed):
             path.write_bytes(content[: rng.choice([len(content), rng.randrange(len(content))])])
         outcomes.add(cli("sam", "check", path, *rng.choice([[], ["--json"], ["--range", "B2:D4"]])).exit_code)
     assert outcomes == {0, 2}
+
+
+def with_totals(name, corner=True):
+    flows = np.array(FLOWS)
+    rows = [[*row, total] for row, total in zip(grid(), [name, *flows.sum(axis=1)], strict=True)]
+    return [*rows, [name, *flows.sum(axis=0), flows.sum() if corner else None]]
+
+
+def subtotalled():
+    merge = np.insert(np.eye(4), 2, [1, 1, 0, 0], axis=0)
+    names = [*NAMES[:2], "Production", *NAMES[2:]]
+    return grid(names, names, (merge @ FLOWS @ merge.T).tolist())
+
+
+CELLS = [[r, c, v] for r, row in zip(NAMES, FLOWS, strict=True) for c, v in zip(NAMES, row, strict=True) if v]
+LAYOUTS = {
+    "total with no corner": with_totals("Total output", corner=False),
+    "total called All": with_totals("All", corner=False),
+    "total first": [[row[0], row[-1], *row[1:-1]] for row in (with_totals("All")[n] for n in (0, 5, 1, 2, 3, 4))],
+    "numbered total": [
+        [None, None, 1, 2, 3, 4, 5],
+        *([row[0], n, *row[1:]] for n, row in enumerate(with_totals("Total")[1:], 1)),
+    ],
+    "unnamed subtotal": subtotalled(),
+    "account called TOT": grid(*[["AGR", "TOT", "LAB", "HH"]] * 2),
+    "no corner cell": [NAMES, *grid()[1:]],
+    "repeated header": [*grid()[:3], grid()[0], *grid()[3:]],
+    "numbers along the top": grid(columns=[1, 2, 3, 4]),
+    "section rows": [[None, "Firms", None, "Others"], grid()[0], ["Firms"], *grid()[1:3], ["Others"], *grid()[3:]],
+    "year heads the values": [["from", "to", 2019], *([c, r, v] for r, c, v in CELLS)],
+    "agents": [["Year", "Receiving Agent", "Receiving Agent (Code)", "Spending Agent", "Spending Agent (Code)", "MEUR"]]
+    + [[2019, f"The {r}", r, f"The {c}", c, v] for r, c, v in CELLS],
+    "list with totals": [
+        ["row", "column", "value"],
+        *CELLS,
+        *(["Total output", c, v] for c, v in zip(NAMES, np.sum(FLOWS, 0), strict=True)),
+    ],
+    "pivot list": [
+        ["row", "column", "value"],
+        *([r if n % 2 == 0 or n == 6 else None, c, v] for n, (r, c, v) in enumerate(CELLS)),
+    ],
+}
+
+
+@pytest.mark.parametrize("name", LAYOUTS)
+def test_other_peoples_layouts(tmp_path, name):
+    frame = sam.read(text(tmp_path / "a.csv", LAYOUTS[name]))
+    assert len(frame) == 4 and sam.check(frame).balanced
+    assert sorted(frame.sum()) == [1500.5, 2020, 3490.5, 3490.5] and sorted(frame.max(axis=1)) == [
+        1480.5,
+        2000,
+        2010,
+        3490.5,
+    ]
+
+
+def test_blanks_between_spaces_are_refused(tmp_path):
+    (tmp_path / "a.txt").write_text("    a b c\na   1 2 3\nb   2   4\nc   3 4 5\n")
+    with pytest.raises(fedcge.InputError, match="A3.*Type 0 for blanks"):
+        sam.read(tmp_path / "a.txt")

@@ -9,7 +9,7 @@ import pytest
 import fedcge
 from fedcge import sam
 from fedcge.calibration.regions_data import illustrative
-from fedcge.sam import mmrf
+from fedcge.sam import mmrf, tables
 from fedcge.sam.regional import BLOCKS
 from helpers import ROOT, cli, edited, shared
 
@@ -177,3 +177,12 @@ def test_gravity_favours_near_regions_and_missing_shares_are_refused():
     assert trade[0, 1] > 3 * trade[0, 2] and trade.sum() == pytest.approx(economy.trade.sum())
     with pytest.raises(fedcge.InputError, match="no regional shares for Rail"):
         sam.regionalise(national, shares.drop("Rail"))
+
+
+def test_a_total_column_is_not_a_region(tmp_path):
+    (tmp_path / "shares.csv").write_text("industry,code,North,South,Total\nFarms,1,70,30,100\nTotal,,70,30,100\n")
+    assert tables.read_shares(tmp_path / "shares.csv").to_dict() == {"North": {"Farms": 70}, "South": {"Farms": 30}}
+    economy = illustrative()
+    shares = pd.DataFrame({"A": range(1, 15), "B": 5}, economy.industries).eval("Australia = A + B")
+    with pytest.raises(fedcge.InputError, match="'Australia' are the sum"):
+        sam.regionalise(sam.aggregate(economy, dict.fromkeys(economy.regions, "nation")), shares)

@@ -65,6 +65,7 @@ def test_workers_give_the_same_results_and_failures():
 
 def test_workers_take_a_plain_pyomo_model():
     model = toy(lambda m: {"rule": m.y == m.a**2, "walras": m.y - m.a**2 == 0}, y=1, a=1)
+    model.pyomo.rule.deactivate()  # later edits reach neither the model nor its workers
     study = model.sensitivity(Scenario().set("a", 2), {"a": 0.5}, workers=2)
     assert study["y"]["mean"].item() == pytest.approx(3 + 0.25 / 6)
 

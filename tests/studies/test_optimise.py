@@ -56,3 +56,14 @@ def test_impossible_and_unbounded_problems_give_no_result():
         bowl().optimise("s", ["a"])
     with pytest.raises(fedcge.InputError, match="not exogenous"):
         bowl().optimise("y", ["s"])
+
+
+def test_an_asymptote_is_not_an_optimum():
+    with pytest.raises(fedcge.SolveError, match="bound the instruments"):
+        loaded("csf").optimise("welfare_per_capita[NT]", ["grant_entitlement[NT]"])
+
+
+def test_optimum_at_the_edge_of_existence_ends_in_an_error():
+    model = toy(lambda m: {"rule": m.y**2 == 2 - m.a, "aim": m.z == m.a}, y=1, z=1, a=1)
+    with pytest.raises(fedcge.SolveError, match="No maximum"):
+        model.optimise("z", ["a"])

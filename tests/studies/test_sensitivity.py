@@ -78,3 +78,20 @@ def test_failed_draws_are_counted_and_shown(tmp_path):
     assert f"{len(study.failures)} FAILED" in study.to_html(tmp_path / "a.html").read_text(encoding="utf-8")
     with pytest.raises(fedcge.SolveError, match="1 of 2 draws failed"):
         model.sensitivity(Scenario().set("a", 1), {"a": 0.5})
+
+
+def test_indexed_option_recalibrates_along_its_index():
+    shock = Scenario().change("transfer", 300, "state")
+    study = loaded("pecge").sensitivity(shock, {"labour_elasticity": Vary(0.1, independent="region")})
+    alpha = loaded("pecge").options["labour_elasticity"] * study.factors.iloc[0].to_numpy()
+    direct = fedcge.load("pecge", labour_elasticity=alpha).solve(shock)
+    np.testing.assert_allclose(study.draws("labour").iloc[0], direct["labour"]["change"], rtol=1e-8)
+
+
+def test_draw_of_a_parameter_is_the_model_loaded_with_it():
+    model, shock = loaded("mmrf"), Scenario().percent("labour_requirement", -20, "rail, *")
+    study = model.sensitivity(shock, {"export_elasticity": 0.5, "labour_supply_elasticity": 0.5})
+    options = {name: model[name] * factor for name, factor in study.factors.iloc[0].items()}
+    direct = fedcge.load("mmrf", **options).solve(shock, solver="plain")
+    for name in ("unemployment_rate", "real_household_income"):
+        np.testing.assert_allclose(study.draws(name).iloc[0], direct[name]["change"], rtol=1e-6)

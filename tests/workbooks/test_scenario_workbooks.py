@@ -175,3 +175,34 @@ def test_placeholder_zero_of_an_uncalculated_formula_is_not_a_value(tmp_path):
     with xlsxwriter.Workbook(tmp_path / "a.xlsx") as book:
         book.add_worksheet("s").write_formula("A1", "=2+3")
     assert Book(tmp_path / "a.xlsx").sheet("s").get(1, 1) is UNCALCULATED
+
+
+@pytest.mark.parametrize(
+    ("sheets", "place", "message"),
+    [
+        ({"swaps": [["cut", "federal_tax", "grant_pool"], ["scenario", "fix", "free"]]}, ("swaps", "A1"), "above"),
+        ({"shocks": [SHOCKS, ["cut", "grant_entitlement", "NT", "change", "-10%"]]}, ("shocks", "E2"), "an amount"),
+        (
+            {
+                "shocks": [
+                    SHOCKS,
+                    ["cut", "resources", "WA|NT", "percent", 1],
+                    ["cut", "resources[nt|wa]", None, "percent", 1],
+                ]
+            },
+            ("shocks", "B3"),
+            "already",
+        ),
+    ],
+)
+def test_entries_that_would_mislead_are_refused(tmp_path, sheets, place, message):
+    assert (
+        message in problems(workbook(tmp_path / "a.xlsx", **({"scenarios": ONE, "shocks": [SHOCKS]} | sheets)))[place]
+    )
+
+
+def test_a_hash_in_a_remark_does_not_hide_its_row(tmp_path):
+    path = workbook(
+        tmp_path / "a.xlsx", scenarios=ONE, shocks=[["#", *SHOCKS], ["#1", "cut", "resources", "WA", "set", 2]]
+    )
+    assert fedcge.run(path)["cut"].value("resources", "WA") == 2
