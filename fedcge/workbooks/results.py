@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-import numpy as np
 import pandas as pd
 
 from ..exhibits import Table
+from ..memory import uncollected
 from ..report import summary
 from ..result import Result
 from ..version import __version__
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 _COLUMNS = ("scenario", "variable", "at", "base", "value", "change", "percent", "unit")
 
 
+@uncollected()
 def results_workbook(results: Results) -> bytes:
     writer = Writer("fedcge results")
     solved = list(results.values())
@@ -73,12 +74,12 @@ def _values(writer: Writer, solved: list[Result]) -> None:
     for result in solved:
         for entry in result.entries:
             frame = result.columns(entry.span)
-            level = number_format(summary.decimals(frame["value"], 5))
-            formats = ["", "", "", level, level, number_format(summary.decimals(frame["change"])), "0.000", ""]
+            level, change = summary.decimals(frame["value"], 5), summary.decimals(frame["change"])
             if page.row + len(entry) > MOST_ROWS:
                 page = start()
-            for at, numbers in zip(entry.labels, np.column_stack(list(frame.values())).tolist(), strict=True):
-                page.add([result.name, entry.name, at, *numbers, entry.about.unit], formats)
+            texts = [[result.name] * len(entry), [entry.name] * len(entry), entry.labels]
+            formats = ["", "", "", *map(number_format, (level, level, change, 3)), ""]
+            page.block([*texts, *frame.values(), [entry.about.unit] * len(entry)], formats)
 
 
 def _records(writer: Writer, results: Results) -> None:

@@ -13,6 +13,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import xlsxwriter
 
@@ -35,6 +36,11 @@ _STYLES: dict[str, dict[str, Any]] = {
 
 def number_format(decimals: int) -> str:
     return "#,##0" + ("." + "0" * decimals if decimals else "")
+
+
+def _plain(text: str) -> str:
+    """XlsxWriter would take text of this form for markup of its own."""
+    return text + " " if text.startswith("<r>") and text.endswith("</r>") else text
 
 
 class Page:
@@ -78,6 +84,24 @@ class Page:
                 self._widen(column, 12)
         self.row += 1
 
+    def block(self, columns: Sequence[Any], formats: Sequence[str]) -> None:
+        """Many rows at once, from columns that are each an array of numbers or a list of text."""
+        for n, (column, pattern) in enumerate(zip(columns, formats, strict=True)):
+            style = self.writer.format("", pattern)
+            if isinstance(column, np.ndarray):
+                write, width = self.sheet.write_number, 12
+                cells = zip(
+                    np.flatnonzero(filled := np.isfinite(column)).tolist(), column[filled].tolist(), strict=True
+                )
+            else:
+                write, width = self.sheet.write_string, max(map(len, column), default=0)
+                cells = zip(range(len(column)), map(_plain, column), strict=True)
+            for row, value in cells:
+                if value != "":
+                    write(self.row + row, n, value, style)
+            self._widen(n, width)
+        self.row += len(columns[0])
+
     def frame(self, frame: pd.DataFrame, formats: str | Sequence[str] = "", freeze: bool = False) -> None:
         """A frame under its header, with its index in the first columns."""
         levels = frame.index.nlevels
@@ -96,9 +120,7 @@ class Page:
             self.sheet.write_number(self.row, column, value, style)
         else:
             value = ("yes" if value else "no") if isinstance(value, bool) else str(value)
-            # XlsxWriter would take text of this form for markup of its own.
-            rich = value.startswith("<r>") and value.endswith("</r>")
-            self.sheet.write_string(self.row, column, value + " " * rich, style)
+            self.sheet.write_string(self.row, column, _plain(value), style)
         self.cells.append(value)
 
     def _widen(self, column: int, width: float) -> None:

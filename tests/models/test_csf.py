@@ -7,7 +7,7 @@ from scipy.optimize import minimize_scalar
 
 import fedcge
 from fedcge.calibration import csf_data
-from fedcge.scenarios.csf import equal_per_capita
+from fedcge.scenarios.csf import equal_per_capita, simulations
 from fedcge.workbooks.writer import write_data
 from helpers import ROOT, cell_at, edited, loaded
 
@@ -20,6 +20,14 @@ def test_replication():
     noted = frame.query("status == 'noted'")["item"]
     assert len(noted) == 8 and noted.str.startswith("simulation 7, welfare_per_capita").all()
     assert len(frame.query("table == 'Table 3' and status == 'pass'")) == 119
+
+
+def test_ipopt_alone_finds_the_same_seven_simulations():
+    for scenario in simulations():
+        alone, usual = loaded("csf").solve(scenario, solver="plain"), loaded("csf").solve(scenario)
+        assert "Broyden" not in alone.solver and alone.change("welfare") == pytest.approx(
+            usual.change("welfare"), abs=1e-3
+        )
 
 
 def test_all_39_equations_are_there():
