@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from fedcge import FedcgeWarning, InputError, Option, Problem
+from fedcge.frames import across
 from fedcge.registry import folder
 from fedcge.sam.regional import RegionalSam
 from fedcge.text import fold, listing, match
@@ -76,7 +77,7 @@ def regional_responses(
             f"Table 6.1 has the programs health, welfare, education, transportation and other, but the data has "
             f"{listing(programs)}. Use those five, or give a table of your own in the option 'responses'."
         ) from None
-    used = table.coefficient.where(table.significant | (not significant_only), 0.0).unstack("region", sort=False)
+    used = across(table.coefficient.where(table.significant | (not significant_only), 0.0), "region")
     names = list(used.columns)
     if like:
         chosen = dict.fromkeys(sam.regions, match(like, dict.fromkeys([*names, MEAN]), "region for respond_like"))

@@ -10,6 +10,7 @@ from .. import sam
 from ..benchmark import Provenance
 from ..errors import InputError
 from ..files import csv_bytes, write_files
+from ..frames import across
 from ..registry import bundled
 from ..workbooks.writer import data_workbook
 from .models import PATH, echo_rows
@@ -51,7 +52,7 @@ def estimate(panel: Path, output: Path, all_controls: bool) -> None:
     path = write_files({output: content}, [panel])[0]
     pooled = found.reset_index().drop_duplicates(["pool", "program", "grant"]).set_index(["pool", "program", "grant"])
     cells = pooled.coefficient.map("{: .2f}".format) + pooled.significant.map({"yes": "*", "no": ""})
-    echo_rows(cells.unstack("grant", sort=False))
+    echo_rows(across(cells, "grant"))
     equations = pooled.groupby(["pool", "program"], sort=False).controls.first()
     kept = dict.fromkeys(name for names in equations for name in names.split(", ") if name)
     click.echo(

@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from ..errors import InputError, Problem
+from ..frames import across
 from ..text import fold, listing, match
 from ..workbooks.book import Book
 from ..workbooks.cells import Sheet, as_label
@@ -176,7 +177,7 @@ def read_shares(path: PathName, year: str | None = None) -> pd.DataFrame:
                 if place in cells or value < 0:
                     row.complain(key, f"The share of {place[0]} in {place[1]} is repeated or negative. Correct it.")
                 cells[place] = value
-    frame = pd.Series(cells).unstack(sort=False).fillna(0.0)
+    frame = across(pd.Series(cells)).fillna(0.0)
     frame = frame.loc[[not is_total(name) for name in frame.index], [not is_total(name) for name in frame.columns]]
     frame.attrs["measure"] = " + ".join(numbers) if region else "the columns " + listing(frame.columns)
     return frame

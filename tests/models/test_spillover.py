@@ -8,6 +8,7 @@ import pytest
 
 import fedcge
 from fedcge import Scenario
+from fedcge.frames import across
 from fedcge.sam import RegionalSam, from_mmrf, read_regional
 from fedcge.sam.regional_file import regional_workbook, write_regional
 from fedcge.scenarios import spillover_replication
@@ -90,9 +91,16 @@ def test_a_solve_may_start_on_a_kink(model):
 
 
 def test_a_linearised_answer_that_misses_a_kink_says_so(model):
-    for shock in (four_instruments()[3], Scenario().set("conditional_grant", 9000, "NSW,health")):
-        assert any("breaks the terms" in note for note in model.solve(shock, "johansen").notes)
-        assert not model.solve(shock).notes
+    shock = Scenario().set("conditional_grant", 9000, "NSW,health")
+    assert any("breaks the terms" in note for note in model.solve(shock, "johansen").notes)
+    assert not model.solve(shock).notes
+
+
+def test_a_linearised_answer_from_a_kink_takes_the_right_side(model):
+    exact, linear = (model.solve(four_instruments()[3], method) for method in ("levels", "johansen"))
+    np.testing.assert_allclose(
+        linear["matching_grant"]["change"], exact["matching_grant"]["change"], rtol=0.01, atol=1e-9
+    )
 
 
 def test_estimated_responses_move_own_revenue(model):
@@ -230,7 +238,7 @@ def test_the_manuals_findings_for_canada(canada):
     assert list((spilt / grants).round(2)) == [0.05, 0.23, 0.18, 0.21]
     to_ontario, most_a_head, sources = [], [], []
     for result in results:
-        flows = result["income_by_recipient"]["change"].unstack(sort=False)
+        flows = across(result["income_by_recipient"]["change"])
         away = flows * (1 - np.eye(10))
         a_head = away / model.benchmark["population"]
         assert (np.diag(flows) / model.benchmark["population"] >= a_head.max(axis=1)).all()
