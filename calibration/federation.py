@@ -35,6 +35,10 @@ _SOURCES = (
     "congestion (1.5) and committed_share (0.12) follow Dixon, Picton and Rimmer (2002), wage_curve_elasticity "
     "(2 rising, 0.5 falling) follows Verikios and Zhang (2012), and tax_base_elasticity (0.5) is assumed."
 )
+_KINK = (
+    "Wages rise more readily than they fall, and the base year sits on that kink. So a transfer between states, in "
+    "either direction, costs jobs and national welfare. Set wage_curve_elasticity to one number to see it without."
+)
 _PREFERENCES = "Households weigh services as their own government does, or as the thriftiest one does"
 OPTIONS = (
     SWITCHES
@@ -63,6 +67,8 @@ def calibrate(
     held = {r: base["income"]["non-labour", r] / people[r] for r in people}
     parameters.update(base_equivalent_income=income, base_property_per_capita=held)
     _preferences(values, parameters, household_preferences)
+    slopes = base["wage_curve_elasticity"]
+    kink = [_KINK] if (slopes["rising"] > slopes["falling"]).any() else []
     idle = [
         f"With {switch} off, the option {name} {effect}."
         for switch, name, effect in (
@@ -76,7 +82,7 @@ def calibrate(
         sets={**base.sets, **states.parts.sets},
         values=values,
         parameters=parameters,
-        provenance=replace(base.provenance, notes=(*base.provenance.notes, *states.notes, _SOURCES, *idle)),
+        provenance=replace(base.provenance, notes=(*base.provenance.notes, *states.notes, _SOURCES, *kink, *idle)),
     )
 
 

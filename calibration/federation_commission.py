@@ -1,6 +1,7 @@
 """Reads the Commonwealth Grants Commission's budget workbooks as published, and works out relativities.
 
-Every figure is built up from the categories in the summary tables. Printed subtotals are only checked.
+Every figure is built up from the categories in the summary tables. Of the printed subtotals, only the GST
+requirement is read, for the size of the pool and as a check.
 """
 
 from __future__ import annotations
@@ -111,8 +112,16 @@ def read_budgets(path: PathName, kind: str, years: Sequence[int] | None = None) 
         (totals, rows), (a_head, _) = (_table(*places[year, unit], ROWS[kind], problems) for unit in (True, False))
         if problems:
             continue
-        # Every row implies the same population, so the median survives an edit to a few of them.
-        people = (totals / a_head.where(a_head != 0)).median()
+        implied = totals / a_head.where(a_head != 0)
+        anchor = next(name for name, part in ROWS[kind].items() if part == "GST")
+        people = implied.apply(_population, anchor=anchor)
+        if people.isna().any():
+            unsure = listing(people.index[people.isna()])
+            message = f"This table and the one in $ per capita disagree on the population of {unsure}."
+            problems.append(
+                sheet.problem(f"{message} Edit both alike, or leave the row '{anchor}' as it was.", *corner)
+            )
+            continue
         budget = budgets[year] = Budget(totals.groupby(ROWS[kind]).sum().T, people)
         if not (people > 0).all() or budget.pool <= 0:
             problems.append(sheet.problem("The GST and every population must be above 0. Correct the table.", *corner))
@@ -121,6 +130,15 @@ def read_budgets(path: PathName, kind: str, years: Sequence[int] | None = None) 
     if problems:
         raise InputError(problems)
     return budgets
+
+
+def _population(implied: pd.Series, anchor: str) -> float:
+    """The population that unedited rows share: those that agree with the GST row, or else nearly all."""
+    implied = implied.dropna()
+    for guess, least in ((implied.get(anchor, np.nan), 3), (implied.median(), len(implied) - 2)):
+        if len(agreeing := implied[(implied / guess - 1).abs() < 1e-3]) >= least:
+            return float(agreeing.median())
+    return np.nan
 
 
 def _titles(book: Book, kind: str) -> dict[tuple[int, bool], tuple[Sheet, int, int]]:

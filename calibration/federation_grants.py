@@ -65,7 +65,7 @@ def requirements(assessed: pd.DataFrame) -> pd.Series:
 
 def mining(sam: RegionalSam) -> np.ndarray:
     """[region, industry]: whether it is in the group `mining`, and has output."""
-    return np.isin(sam.industries, sam.groups.get("mining", ())) & (sam.output > 0)
+    return np.isin(sam.industries, sam.group("mining")) & (sam.output > 0)
 
 
 def bases_and_revenue(sam: RegionalSam) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -101,10 +101,9 @@ def assess(data: DataBook, sam: RegionalSam, states: pd.DataFrame, parts: Parts)
             data.complain(STATES, key, k, f"The SAM has no base for this revenue. {advice}")
     terms, notes = _terms(data, states, people)
     if blank := [name for name in ASSESSED if states[name].isna().any()]:
-        notes.append(
-            f"Assumed, because the sheet '{STATES}' does not give {listing(blank)}: needs are equal a head, and "
-            "revenue is assessed on the SAM's own tax bases."
-        )
+        assumed = ["needs are equal a head"] * ("needs" in blank)
+        assumed += ["that revenue is assessed on the SAM's own figures"] * (blank != ["needs"])
+        notes.append(f"Assumed, because the sheet '{STATES}' does not give {listing(blank)}: {', and '.join(assumed)}.")
 
     taxes, heads = [k for k in TAXES if bases[k].any()], people.to_dict()
     shares = (assessed[taxes] / assessed[taxes].sum()).fillna(bases[taxes] / bases[taxes].sum())

@@ -97,9 +97,9 @@ def _remove_rounding(sam: RegionalSam) -> None:
 
 
 def _land(sam: RegionalSam) -> Iterator[str]:
-    groups = [group for group in ("mining", "agriculture") if group in sam.groups]
+    groups = [group for group in ("mining", "agriculture") if sam.group(group)]
     if groups and not sam.cost("land").any():
-        chosen = np.isin(sam.industries, [name for group in groups for name in sam.groups[group]])
+        chosen = np.isin(sam.industries, [name for group in groups for name in sam.group(group)])
         sam.cost("land")[:] = RESOURCE_RENT * sam.cost("capital") * chosen
         sam.cost("capital")[:] -= sam.cost("land")
         where = " and ".join(groups)

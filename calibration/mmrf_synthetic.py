@@ -146,7 +146,7 @@ def standard_links(sam: RegionalSam) -> list[Link]:
     bands = np.digitize(sam.attribute("expenditure_elasticity", 1.0), BANDS).tolist()
     category = {c: list(CATEGORIES)[band] for c, band in zip(sam.commodities, bands, strict=True)}
     for group, name in (("health", "health"), ("education", "education"), ("ports", TRANSPORT), ("rail", TRANSPORT)):
-        category |= {c: name for c in sam.groups.get(group, ()) if c in category}
+        category |= {c: name for c in sam.group(group) if c in category}
     general = [c for c, name in category.items() if name in list(CATEGORIES)[: len(BANDS) + 1]] or sam.commodities
     for name in (*CATEGORIES, TRANSPORT):
         links += [Link(name, "spending", c) for c in [c for c in category if category[c] == name] or general]

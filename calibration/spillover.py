@@ -79,6 +79,8 @@ def calibrate(
             )
         aided, fiscal = programs.names, _preferences(spending, elasticity, committed_share)
     else:
+        if committed_share != OPTIONS["committed_share"].default or expenditure_elasticity is not None:
+            notes.append("With estimated responses, committed_share and expenditure_elasticity have no effect.")
         response, note = regional_responses(sam, programs.names, responses, respond_like, coefficients != "all")
         aided = [name for name in programs.names if name in response.index.unique("grant")]
         fiscal = {"response": response}

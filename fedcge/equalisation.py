@@ -41,7 +41,7 @@ def assessed(requirement: ByState, population: ByState, pool: Any) -> dict[str, 
 
 
 def to_standard(relativities: ByState, population: ByState, standard: Sequence[str]) -> dict[str, Any]:
-    """Lifts weaker states to the strongest of the standard states, and shares what is left equally a head."""
+    """Lifts any lower relativity to the lowest of the standard states', and shares what is left equally a head."""
 
     def lift(state: str) -> Any:
         # A standard state is compared with the others alone, or the strongest would always sit on a kink.

@@ -9,9 +9,14 @@ This model is fedcge's own synthesis of the five papers, and has no published re
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
 import pyomo.environ as pyo
 
-from fedcge import Benchmark, Declarations
+from fedcge import Benchmark, Declarations, Values
+from fedcge.text import listing
 
 from .federation_exhibits import exhibits
 from .federation_grants import add_grant_rules
@@ -69,4 +74,26 @@ def build(b: Benchmark) -> pyo.ConcreteModel:
     d.headline("welfare_per_capita", "change", "Welfare by state", 0)
     d.headline("national_decile_welfare", "change", "Welfare by decile", 0)
     d.exhibits(exhibits)
+    d.cautions(_doubts)
     return m
+
+
+def _doubts(values: Values, b: Benchmark) -> Iterator[str]:
+    def moved(name: str, deflator: float) -> bool:
+        base = pd.Series(b[name]).reindex(values[name].index) if isinstance(b[name], dict) else b[name]
+        return bool(np.any(np.abs(values[name] / deflator - base) > 1e-6 * values["real_gdp"]))
+
+    prices = values["national_cpi"]
+    deflators = {"federal_surplus": prices, "state_surplus": prices, "federal_demand": 1.0}
+    if uncounted := [name for name, deflator in deflators.items() if moved(name, deflator)]:
+        yield (
+            f"Welfare does not count the change in {listing(uncounted)}: "
+            "it gives deficits no cost and federal services no value."
+        )
+    if (negative := values["payroll_tax_rate"] < 0).any():
+        yield f"The payroll tax rate is negative in {listing(negative.index[negative])}: the state subsidises wages."
+    if (
+        b["program_choice"]
+        and ((values.array("closed_matching_ratio") > 0) != (values.array("matching_limit") > 0)).any()
+    ):
+        yield "A closed-ended grant pays nothing: it needs both a closed_matching_ratio and a matching_limit."

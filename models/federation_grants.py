@@ -9,6 +9,9 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
 from fedcge import Benchmark, Declarations, Values, equalisation
 from fedcge.text import listing
 
@@ -198,3 +201,18 @@ def _clawback(m: Any, d: Declarations) -> None:
         grants = values["general_grants"]
         if (grants < -1e-8 * values["grant_pool"]).any():
             yield f"The rule gives {listing(grants.index[grants < 0])} a negative grant, paid into the pool."
+
+    @d.cautions
+    def terms_not_met(values: Values, b: Benchmark) -> Iterator[str]:
+        weight, paid = in_force(values), values["current_relativity"]
+        if weight[CURRENT] > 0 and (below := paid < values["relativity_floor"] - 1e-8).any():
+            yield f"relativity_adjustment comes after the floor, and takes {listing(paid.index[below])} below it."
+        terms = ("standard_state_weight", "relativity_floor", "relativity_adjustment")
+        for rule, names in ((CURRENT, terms), (FIXED, ("fixed_grant",))):
+            moved = [
+                name
+                for name in names
+                if np.any(values[name] != (pd.Series(b[name]) if isinstance(b[name], dict) else b[name]))
+            ]
+            if moved and not weight[rule]:
+                yield f"{listing(moved)} changes nothing here: it belongs to a rule that grant_rule gives no weight."

@@ -11,8 +11,8 @@ SPREADS = {
     "people": {"mobility": 0.5, "scale_economies": 0.25, "congestion": 0.25, "wage_curve_elasticity": 0.5},
     "governments": {"committed_share": 0.5, "tax_base_elasticity": 0.5},
 }
-#: These leave the base year alone. Marked independent, they are varied with no recalibration, which is faster.
-_IN_PLACE = ("mobility", "scale_economies", "congestion")
+#: The two slopes of the wage curve vary apart, since the kink between them matters more than their level.
+_INDEPENDENT = {"wage_curve_elasticity": "direction"}
 _REPORTS = {"people": "welfare, welfare_per_capita", "governments": "welfare"}
 
 
@@ -32,6 +32,9 @@ def scenarios() -> list[Scenario]:
     extra = f"Each state gets ${EXTRA_GRANT} a head more"
     return [
         equal,
+        under("equal per capita", "The same, but wages fall as readily as they rise.")
+        .named("Equal per capita, no wage kink")
+        .with_options(wage_curve_elasticity=1),
         Scenario("No floor", "The floor that lifts WA goes; the standard state stays.").set("relativity_floor", 0),
         full,
         boom("current rule"),
@@ -52,7 +55,7 @@ def workbook(model: Model, data: str) -> bytes:
     chosen = scenarios()
     varied = [
         {"scenario": scenario.name, "study": study, "input": name, "spread": spread}
-        | {"independent": "yes" if name in _IN_PLACE else None, "report": None if n else _REPORTS[study]}
+        | {"independent": _INDEPENDENT.get(name), "report": None if n else _REPORTS[study]}
         for scenario in chosen
         for study, spreads in SPREADS.items()
         for n, (name, spread) in enumerate(spreads.items())

@@ -40,11 +40,24 @@ _GROUPS = {
 }
 
 
+class _NumpyForHarpy:
+    """NumPy with a stand-in for `chararray`, which harpy3 calls and recent NumPy lacks."""
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(np, name)
+
+    @staticmethod
+    def chararray(shape: Any, itemsize: int, unicode: bool) -> np.ndarray:
+        return np.zeros(shape, f"{'U' if unicode else 'S'}{itemsize}")
+
+
 def _harpy() -> Any:
     try:
-        return importlib.import_module("harpy")
+        harpy = importlib.import_module("harpy")
     except ImportError:
         raise InputError("Reading HAR files needs the har extra. Install it with: pip install harpy3==0.3.1") from None
+    harpy.har_file_io.np = _NumpyForHarpy()
+    return harpy
 
 
 def sample_path() -> Path:

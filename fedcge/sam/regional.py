@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..benchmark import Provenance
+from ..text import fold
 from .matrix import Sam
 
 #: Classes of user. All in one class pay the same margins and taxes on a commodity.
@@ -117,6 +118,10 @@ class RegionalSam:
         dimension = next(d for d, names in ATTRIBUTES.items() if name in names)
         given = self.attributes.get(name, pd.Series(dtype=float))
         return given.reindex(pd.Index(self.labels(dimension), name=dimension)).fillna(default)
+
+    def group(self, name: str) -> list[str]:
+        """A group's members, however its name is spelt; none if there is no such group."""
+        return [member for group, members in self.groups.items() if fold(group) == fold(name) for member in members]
 
     def cost(self, name: str) -> np.ndarray:
         """[region, industry]: one of `COSTS`."""

@@ -17,10 +17,11 @@ from ..errors import InputError
 from ..exhibits import Bars, Table
 from ..model import Model
 from ..result import Result
-from ..solve.system import building
+from ..solve.system import Point, building
 from ..text import listing
 from .base import Study, most
 
+_FLAT = 1e-10  # a scaled slope that is only rounding
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
 
 
@@ -77,7 +78,7 @@ def _signed_terms(expression: Any, factor: float = 1.0) -> Iterator[Any]:
         yield factor * expression
 
 
-def _choose(model: Model, slot: int, equation: str | None) -> tuple[int, list[int]]:
+def _choose(model: Model, point: Point, slot: int, equation: str | None) -> tuple[int, list[int]]:
     """The row that explains a slot, and the others that it appears in."""
     system = model.system
     appears = system.tape.pattern()[:, [slot]].nonzero()[0]
@@ -101,7 +102,9 @@ def _choose(model: Model, slot: int, equation: str | None) -> tuple[int, list[in
 
         if not rows:
             raise InputError(f"{system.catalogue.name(slot)} appears in no equation. Choose another variable.")
-        row = max(rows, key=fit)
+        # An equation whose slope in the variable cancels out cannot explain it.
+        slopes = np.abs(point.partials[:, [slot]].toarray()[:, 0]) * model.scales.slots[slot] / model.scales.rows
+        row = max(rows, key=lambda row: (slopes[row] > _FLAT, *fit(row)))
     return row, [other for other in rows if other != row]
 
 
@@ -121,7 +124,7 @@ def explain(model: Model, result: Result, variable: str, at: Any, equation: str 
         raise InputError(
             f"{system.catalogue.name(slot)} is not solved for, so no equation explains it. Choose another."
         )
-    row, others = _choose(model, slot, equation)
+    row, others = _choose(model, system.at(result.after), slot, equation)
     variables = _by_variable(model, result, slot, row)
 
     own, defines = _component(model, system.catalogue, slot), row < system.definitions
@@ -177,7 +180,7 @@ def _by_variable(model: Model, result: Result, slot: int, row: int) -> pd.DataFr
     used = np.setdiff1d(
         [*system.tape.pattern()[[row]].indices, *[system.inputs + row] * (row < system.definitions)], slot
     )
-    if not slope:
+    if not abs(slope) * model.scales.slots[slot] > _FLAT * model.scales.rows[row]:
         raise InputError(f"{system.rows.name(row)} does not move {system.catalogue.name(slot)} here. Choose another.")
     columns = {"base": before[used], "value": after[used], "contribution": -pushes[used] / slope + 0.0}
     frame = pd.DataFrame(columns, pd.Index(map(system.catalogue.name, used), name="variable"))

@@ -38,6 +38,7 @@ _OPTIONS = {
 _NUDGE = 1e-3
 _SLACK = 1e-6
 _ATTEMPTS, _MOST_FAILURES = 4, 40  # steps towards one trial; trials with no equilibrium
+_MOST_IDLE = 80  # trials with no improvement
 _FAR = 100.0  # an unbounded instrument that moves this many times its own size is running away
 
 
@@ -98,6 +99,7 @@ class _Problem:
         self.watched = np.concatenate([[goal.target], self.bounded])
         self._u, self._slopes = np.empty(0), None
         self._square, self._failures = plan.square.moved_to(model.system.at(model.reach(plan).slots)), 0
+        self._idle, self._least, self.best = 0, np.inf, np.zeros(len(self.start))
         self.first = self.values(np.zeros(len(self.start)))
         reach = np.abs(self.derivatives(self._u)).max(axis=1)
         self.scale = np.maximum(reach, 1e-6 * np.abs(self.first)) + (reach == 0) * (self.first == 0)
@@ -129,7 +131,17 @@ class _Problem:
         raise ipopt.binding().CyIpoptEvaluationError()
 
     def objective(self, u: np.ndarray) -> float:
-        return -self.goal.sign * (self._safely(self.values, u)[0] - self.first[0]) / self.scale[0]
+        loss = -self.goal.sign * (self._safely(self.values, u)[0] - self.first[0]) / self.scale[0]
+        allowed = self.excess(u) <= _SLACK
+        self._idle = 0 if allowed and loss < self._least - _SLACK / 100 else self._idle + 1
+        if allowed and loss < self._least:
+            self._least, self.best = loss, u.copy()
+        return loss
+
+    @property
+    def stalled(self) -> bool:
+        """IPOPT cannot converge on a kink, where the slope is never zero; it only stops improving."""
+        return self._idle > _MOST_IDLE and self._least < np.inf and len(self._square.origin.kinks) > 0
 
     def gradient(self, u: np.ndarray) -> np.ndarray:
         return -self.goal.sign * self._safely(self.derivatives, u)[0] / self.scale[0]
@@ -142,7 +154,7 @@ class _Problem:
 
     def intermediate(self, *_: Any) -> bool:
         self._bar.update()
-        return self._failures < _MOST_FAILURES
+        return self._failures < _MOST_FAILURES and not self.stalled
 
     def box(self) -> tuple[np.ndarray, np.ndarray]:
         system, chosen = self.model.system, self.goal.instruments
@@ -204,9 +216,10 @@ def optimise(
         for name, value in (ipopt.QUIET | _OPTIONS).items():
             solver.add_option(name, value)
         u, info = solver.solve(np.zeros(len(chosen)))
+    u = problem.best if problem.stalled else u
     aim = f"{'maximum' if maximise else 'minimum'} of {catalogue.name(goal.target)}"
     running = (np.isinf(lower) & (u < reach[0] + _FAR / 10)) | (np.isinf(upper) & (u > reach[1] - _FAR / 10))
-    if info["status"] not in (0, 1) or running.any():
+    if not (info["status"] in (0, 1) or problem.stalled) or running.any():
         raise _failure(problem, u, aim)
     checks = (
         Check("Bounds are met", problem.excess(u), _SLACK),
@@ -224,6 +237,7 @@ def optimise(
     ].tolist()
     binding += chosen[np.minimum(u - lower, upper - u) < 10 * _SLACK].tolist()
     note = f"This is a local {aim}, over {listing(references)}."
+    note += " It lies on a kink, so only moves of one instrument at a time were ruled out." * problem.stalled
     note += f" At their bounds: {listing(map(catalogue.name, binding))}." if binding else ""
     return replace(result, checks=result.checks + checks, notes=(note, *result.notes))
 

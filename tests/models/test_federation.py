@@ -254,3 +254,18 @@ def test_clawback(model, equal):
 def test_two_rules_at_once_are_refused(model):
     with pytest.raises(fedcge.SolveError, match="set the other rules to 0"):
         solve(model, Scenario(shocks=EQUAL.shocks + FULL.shocks))
+
+
+@pytest.mark.parametrize(
+    ("scenario", "words"),
+    [
+        (fedcge.Scenario().percent("federal_demand", -5), "Welfare does not count the change in federal_demand"),
+        (fedcge.Scenario().change("untied_grant", 3000, "TAS"), "negative in TAS"),
+        (fedcge.Scenario().set("closed_matching_ratio", 0.1), "pays nothing"),
+        (fedcge.Scenario().percent("fixed_grant", 5), "fixed_grant changes nothing"),
+        (fedcge.Scenario().change("relativity_adjustment", 1, "NT"), "takes WA below it"),
+    ],
+)
+def test_doubtful_results_say_so(scenario, words):
+    assert words in " ".join(loaded("federation").solve(scenario).notes)
+    assert loaded("federation").solve(fedcge.Scenario().change("untied_grant", 50)).notes == ()

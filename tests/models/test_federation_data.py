@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 
 import fedcge
 from fedcge import equalisation
-from fedcge.calibration.federation_commission import ROWS, STATES, read_population
+from fedcge.calibration.federation_commission import ROWS, STATES, read_budgets, read_population
 from fedcge.equalisation import Terms
 from fedcge.sam import read_regional
 from fedcge.scenarios.csf import equal_per_capita
@@ -45,6 +45,17 @@ def population(tmp_path):
     line = ",".join(f"{1e6 * n:.0f}" for n in PEOPLE.values())
     (tmp_path / "people.csv").write_text(f"financial_year,{','.join(STATES)}\n2025-26,{line}\n2030-31,{line}\n")
     return tmp_path / "people.csv"
+
+
+def test_editing_most_of_a_states_rows_leaves_its_population(tmp_path):
+    def more_need(rows):
+        for row in rows:
+            if row and ROWS["assessed"].get(str(row[0]).removesuffix(" (a)")) in ("expenses", "investment"):
+                row[1 + list(STATES).index("NT")] *= 1.1
+
+    with pytest.warns(fedcge.FedcgeWarning):
+        budgets = read_budgets(invented(tmp_path / "a.xlsx", change=more_need), "assessed")
+    assert budgets[2023].population.to_dict() == pytest.approx(PEOPLE)
 
 
 def relativities(budget, population, *more, year="2025-26"):

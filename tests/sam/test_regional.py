@@ -46,6 +46,7 @@ def test_bundled_economy_is_its_builders_and_is_labelled(tmp_path):
         ("wages", "A3", "NWS", "'wages', cell A3: Unknown region 'NWS'. Did you mean 'NSW'"),
         ("final", "C1", "housholds", "Did you mean 'households'"),
         ("groups", "B2", "Port", "Did you mean 'Ports'"),
+        ("regions", "B2", 8000, "'regions', cell B2.*in millions"),
         ("regions", "C2", 5, "a share"),
     ],
 )

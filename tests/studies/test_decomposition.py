@@ -74,3 +74,8 @@ def test_every_solved_variable_can_be_explained():
         assert not why.variables.index.str.startswith("remainder").any()
         for frame in (why.terms, why.variables):
             assert frame["contribution"].sum() == pytest.approx(result.change(entry.name, at), rel=1e-6, abs=1e-9)
+
+
+def test_explain_passes_over_an_equation_in_which_the_variable_cancels():
+    model = toy(lambda m: {"flat": m.y == m.y + m.x - m.a, "real": 2 * m.x == m.y}, x=1, y=2, a=1)
+    assert model.explain(model.solve(Scenario().set("a", 2)), "y").equation == "real"

@@ -67,3 +67,8 @@ def test_optimum_at_the_edge_of_existence_ends_in_an_error():
     model = toy(lambda m: {"rule": m.y**2 == 2 - m.a, "aim": m.z == m.a}, y=1, z=1, a=1)
     with pytest.raises(fedcge.SolveError, match="No maximum"):
         model.optimise("z", ["a"])
+
+
+def test_optimum_on_a_kink():
+    model = toy(lambda m: {"rule": m.y == abs(m.a - 3) + 0.3 * m.a}, y=2.3, a=1)
+    assert model.optimise(minimise="y", instruments=["a"]).value("a") == pytest.approx(3, abs=1e-4)
