@@ -24,7 +24,7 @@ from .regional import ATTRIBUTES, BLOCKS, FINAL, USERS, RegionalSam
 LISTS = {"regions": "region", "industries": "industry", "commodities": "commodity"}
 _OPTIONAL = ("margins", "taxes", "budgets", "imports", "groups", "assumptions")
 _LIMITS = {"population": (1e-9, np.inf), "unemployment_rate": (0, 0.9), "frisch": (-np.inf, -1)}
-_POOREST = 150  # $ a head; less than this is a mistake of units
+_POOREST = 150  # $ a head; less than this is most likely a mistake of units
 _HELP = [
     "Flows are in $m. Blank cells, and rows that are left out, are zero.",
     "regions, industries, commodities: the labels, with optional figures. Population is in millions, and "
@@ -95,12 +95,21 @@ def read_regional(
     reader = _Reader(data)
     data.raise_problems()
     reader.check_signs()
-    reader.check_population()
     if balanced:
         reader.check_balance()
     data.raise_problems()
     stated = data.table("assumptions", "assumption").index if data.find("assumptions") else ()
-    return replace(reader.sam, provenance=replace(data.provenance, notes=(*stated, *data.provenance.notes)))
+    return replace(
+        reader.sam, provenance=replace(data.provenance, notes=(*stated, *data.provenance.notes, *_doubts(reader.sam)))
+    )
+
+
+def _doubts(sam: RegionalSam) -> list[str]:
+    a_head = sam.gross_product / sam.attribute("population")
+    return [
+        f"Check the units: {region} has a product of ${product:.3g} a head. Population is in millions, and flows in $m."
+        for region, product in a_head[(a_head > 0) & (a_head < _POOREST)].head(1).items()
+    ]
 
 
 class _Reader:
@@ -196,12 +205,6 @@ class _Reader:
                 "Purchases must include both."
             )
             self._complain("final" if u else "intermediate", (r, c, FINAL.index(USERS[u]) if u else 0), message)
-
-    def check_population(self) -> None:
-        a_head = self.sam.gross_product / self.sam.attribute("population")
-        for region, product in a_head[(a_head > 0) & (a_head < _POOREST)].items():
-            message = f"This gives a product of ${product:.3g} a head. Give population in millions, and flows in $m."
-            self.data.complain("regions", region, "population", message)
 
     def check_balance(self) -> None:
         sam, made = self.sam, self.sam.make.sum(axis=1)

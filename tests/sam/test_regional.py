@@ -46,7 +46,6 @@ def test_bundled_economy_is_its_builders_and_is_labelled(tmp_path):
         ("wages", "A3", "NWS", "'wages', cell A3: Unknown region 'NWS'. Did you mean 'NSW'"),
         ("final", "C1", "housholds", "Did you mean 'households'"),
         ("groups", "B2", "Port", "Did you mean 'Ports'"),
-        ("regions", "B2", 8000, "'regions', cell B2.*in millions"),
         ("regions", "C2", 5, "a share"),
     ],
 )
@@ -187,3 +186,8 @@ def test_a_total_column_is_not_a_region(tmp_path):
     shares = pd.DataFrame({"A": range(1, 15), "B": 5}, economy.industries).eval("Australia = A + B")
     with pytest.raises(fedcge.InputError, match="'Australia' are the sum"):
         sam.regionalise(sam.aggregate(economy, dict.fromkeys(economy.regions, "nation")), shares)
+
+
+def test_population_in_the_wrong_unit_is_noted_for_every_report(tmp_path):
+    path = edited(BUNDLED, tmp_path / "a.xlsx", lambda book: book["regions"].__setitem__("B2", 8000))
+    assert sam.read_regional(path).provenance.notes[-1].startswith("Check the units: NSW")
