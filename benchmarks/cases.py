@@ -187,7 +187,7 @@ def whole_process(scratch: Path) -> list[Row]:
 
 
 def _check_sam(path: Path) -> float:
-    seconds, found = timed(lambda: sam.check(sam.load(path)))
+    seconds, found = timed(lambda: sam.check(sam.load(path)), 3)
     assert found.balanced
     return seconds
 
