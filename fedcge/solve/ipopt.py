@@ -12,7 +12,7 @@ from .square import Square
 from .system import Point
 
 #: Options for every use of IPOPT: silent, and deaf to any ipopt.opt in the working folder.
-QUIET = {"print_level": 0, "sb": "yes", "option_file_name": ""}
+_QUIET = {"print_level": 0, "sb": "yes", "option_file_name": ""}
 _OPTIONS: dict[str, Any] = {
     "tol": 1e-10,
     "constr_viol_tol": 1e-10,
@@ -35,6 +35,14 @@ def binding() -> Any:
 
 def version() -> str:
     return "IPOPT " + ".".join(map(str, binding().IPOPT_VERSION))
+
+
+def problem(callbacks: Any, options: dict[str, Any], **shape: Any) -> Any:
+    """A quiet cyipopt problem. `shape` holds its sizes and bounds, under cyipopt's names."""
+    made = binding().Problem(problem_obj=callbacks, **shape)
+    for name, value in (_QUIET | options).items():
+        made.add_option(name, value)
+    return made
 
 
 class _Callbacks:
@@ -97,8 +105,6 @@ def solve(square: Square, goal: np.ndarray, start: np.ndarray, point: Point, dea
     # Having solved a square system, IPOPT factorises it again for multipliers that nothing here uses. Where the
     # start needs no step, one idle unknown spares that.
     idle = int(callbacks.settled)
-    problem = binding().Problem(n=size + idle, m=size, problem_obj=callbacks, cl=np.zeros(size), cu=np.zeros(size))
-    for name, value in (QUIET | _OPTIONS).items():
-        problem.add_option(name, value)
+    solver = problem(callbacks, _OPTIONS, n=size + idle, m=size, cl=np.zeros(size), cu=np.zeros(size))
     with np.errstate(all="ignore"):
-        return problem.solve(np.append(start, np.zeros(idle)))[0][:size]
+        return solver.solve(np.append(start, np.zeros(idle)))[0][:size]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -156,6 +157,7 @@ class _Problem:
         self._bar.update()
         return self._failures < _MOST_FAILURES and not self.stalled
 
+    @cached_property
     def box(self) -> tuple[np.ndarray, np.ndarray]:
         system, chosen = self.model.system, self.goal.instruments
         own = np.maximum(system.lower[chosen], np.where(system.positive[chosen], 1e-6 * self.size, -np.inf))
@@ -169,7 +171,7 @@ class _Problem:
         """How far the worst bound is broken, on its own scale."""
         values, goal = self.values(u)[1:], self.goal
         over = np.maximum(goal.lower[self.bounded] - values, values - goal.upper[self.bounded]) / self.scale[1:]
-        return float(max(over.max(initial=0.0), *np.maximum(self.box()[0] - u, u - self.box()[1])))
+        return float(max(over.max(initial=0.0), *np.maximum(self.box[0] - u, u - self.box[1])))
 
     def best_nudge(self, u: np.ndarray) -> float:
         """The most that a small allowed move of one instrument improves the objective, on its scale."""
@@ -177,8 +179,8 @@ class _Problem:
         for move in np.concatenate([np.eye(len(u)), -np.eye(len(u))]) * _NUDGE * np.maximum(np.abs(u), 1):
             try:
                 if (
-                    (self.box()[0] <= u + move).all()
-                    and (u + move <= self.box()[1]).all()
+                    (self.box[0] <= u + move).all()
+                    and (u + move <= self.box[1]).all()
                     and self.excess(u + move) <= excess + 1e-9
                 ):
                     gain = max(gain, self.goal.sign * (self.values(u + move)[0] - best) / self.scale[0])
@@ -206,15 +208,13 @@ def optimise(
     goal = Goal(one_slot(model, str(maximise or minimise)), 1.0 if maximise else -1.0, chosen, *limits)
     with progress_bar(None, "Optimising", progress) as bar, np.errstate(all="ignore"):
         problem = _Problem(model, plan, goal, bar)
-        rows, (lower, upper) = problem.bounded, problem.box()
+        rows, (lower, upper) = problem.bounded, problem.box
         cl, cu = goal.lower[rows] / problem.scale[1:], goal.upper[rows] / problem.scale[1:]
         reach = (
             np.where(np.isinf(lower), np.minimum(upper, 0) - _FAR, lower),
             np.where(np.isinf(upper), np.maximum(lower, 0) + _FAR, upper),
         )
-        solver = ipopt.binding().Problem(len(chosen), len(rows), problem, *reach, cl, cu)
-        for name, value in (ipopt.QUIET | _OPTIONS).items():
-            solver.add_option(name, value)
+        solver = ipopt.problem(problem, _OPTIONS, n=len(chosen), m=len(rows), lb=reach[0], ub=reach[1], cl=cl, cu=cu)
         u, info = solver.solve(np.zeros(len(chosen)))
     u = problem.best if problem.stalled else u
     aim = f"{'maximum' if maximise else 'minimum'} of {catalogue.name(goal.target)}"

@@ -110,15 +110,13 @@ class Sensitivity(Study):
             if headline.variable not in self._kept.entries:
                 continue
             frame = self.statistics(headline.variable, headline.measure)
+            weight, unit = frame["sd"] ** 2, summary.headline_unit(self.result, headline)
             frame.insert(0, "central", self.result[headline.variable][headline.measure])
             frame, note = most(frame, frame["mean"])
-            found.append(Intervals(headline.title, frame, summary.headline_unit(self.result, headline), note))
+            found.append(Intervals(headline.title, frame, unit, note))
             if len(self._inputs) > 1 and len(self._solved) > self.factors.shape[1]:
-                weight = self.statistics(headline.variable, headline.measure)["sd"] ** 2
                 shares = self.importance(headline.variable, headline.measure)
-                ranks[f"{headline.title} ({summary.headline_unit(self.result, headline)})"] = (
-                    100 * shares.mul(weight, axis=0).sum() / (weight.sum() or 1.0)
-                )
+                ranks[f"{headline.title} ({unit})"] = 100 * shares.mul(weight, axis=0).sum() / (weight.sum() or 1.0)
         if ranks:
             note = "From a linear fit. For a result with an index, the variances are added."
             found.append(Bars("Which inputs matter", pd.DataFrame(ranks).T, "% of variance", note, 0, stacked=True))
