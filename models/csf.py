@@ -16,7 +16,7 @@ from typing import Any
 import pandas as pd
 import pyomo.environ as pyo
 
-from fedcge import Benchmark, Declarations, Result
+from fedcge import Benchmark, Declarations, Result, Values
 from fedcge.declaring.exhibits import Table
 
 from .blocks.cautions import caution_if_negative
@@ -362,10 +362,24 @@ def _migration(m: Any, d: Declarations) -> None:
 
 
 def _brief(d: Declarations) -> None:
+    def on_labour(v: Values, b: Benchmark) -> pd.Series:
+        return (v["state_tax"] + v["federal_tax"]) * v["wage"] * (v["labour"] - v["travel_time"])
+
+    def on_mining(v: Values, b: Benchmark) -> pd.Series:
+        return v["mining_tax"] * v["resource_rent"] * v["resources"]
+
+    def scaled(v: Values, b: Benchmark) -> pd.Series:
+        return v["grant_scale"] * v["grant_entitlement"] * v["population"]
+
     d.lever("grant_entitlement", "Grants before scaling to the pool", "cost", base="population")
     d.lever("grant_pool", "The pool of grants", "cost")
     d.lever("benefit_rate", "Commonwealth benefits", "cost", base="population")
-    d.lever("state_tax", "State tax rates")
+    d.lever("grant_shift", "The addition to every grant", "cost", base="population")
+    d.lever("grant_scale", "The scale of grants", "cost", amounts=scaled)
+    d.lever("housing_tax", "State tax on land and buildings", "revenue", base="housing_rent")
+    d.lever("mining_tax", "State tax on mining rent", "revenue", amounts=on_mining)
+    d.lever("state_tax", "State tax rates", "revenue", amounts=on_labour)
+    d.lever("federal_tax", "The Commonwealth tax rate", "revenue", amounts=on_labour)
     d.finding("welfare_per_capita", "change", "Welfare", 0)
     d.finding("welfare", "change", "National welfare", 0)
     d.finding("grant", "change", "Grants", 0)

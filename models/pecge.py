@@ -124,6 +124,7 @@ def build(b: Benchmark) -> pyo.ConcreteModel:
     d.headline("utility", "percent", "Utility", 4)
     d.headline("regional_spending", "change", "Regional government spending", 2)
     d.lever("transfer", "The federal transfer", "cost", base="labour")
+    d.lever("payroll_tax", "Payroll tax", "revenue", amounts=lambda v, _: v["payroll_tax"] * v["wage"] * v["labour"])
     d.finding("labour", "percent", "The number of households", 2)
     d.finding("utility", "percent", "Utility", 3)
     d.finding("national_output", "percent", "National output", 3)

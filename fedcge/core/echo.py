@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..basics.amounts import capital, in_words
+from ..declaring.benchmark import Benchmark
 from ..declaring.briefing import Lever
-from ..declaring.catalogue import Entry, split_reference
+from ..declaring.catalogue import Entry, Values, split_reference
 from .result import Result
 from .scenario import Shock
 
@@ -19,7 +22,8 @@ from .scenario import Shock
 class Echo:
     """Some elements of one variable, before and after one shock or several.
 
-    `first_round` is in $m for each element, and NaN where the model does not say how to cost it.
+    `first_round` is in $m for each of `parties`, which are the elements or the governments that the shock affects.
+    It is NaN where the model does not say how to cost it.
     """
 
     entry: Entry
@@ -30,10 +34,21 @@ class Echo:
     old: np.ndarray
     new: np.ndarray
     first_round: np.ndarray
+    governments: tuple[str, ...] = ()
+
+    @property
+    def parties(self) -> list[str]:
+        return list(self.governments) or [self.entry.labels[slot - self.entry.start] for slot in self.slots]
 
     @property
     def total(self) -> float:
-        return float(self.first_round.sum())
+        total = float(self.first_round.sum())
+        return 0.0 if abs(total) < 1e-9 * np.abs(self.first_round).sum() else total
+
+    @property
+    def moved(self) -> float:
+        """How much of the first round goes from some parties to others."""
+        return float(np.abs(self.first_round).sum() - abs(self.first_round.sum())) / 2
 
 
 def plain_name(result: Result, variable: str) -> str:
@@ -43,49 +58,70 @@ def plain_name(result: Result, variable: str) -> str:
     return capital(result.briefing.levers.get(entry.name, Lever()).name or described or in_words(entry.name))
 
 
-def by_shock(result: Result) -> list[Echo]:
-    """An echo of each shock, which starts from where the earlier ones left off."""
-    entries = [result.catalogue[shock.variable] for shock in result.shocks]
-    chosen = [entry.select(shock.at, result._groups) for entry, shock in zip(entries, result.shocks, strict=True)]
-    last, now, echoes = np.full(len(result.before), -1), result.before.copy(), []
+def _steps(result: Result) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+    """Each shock's slots, and their values before and after it. It starts from where the earlier ones left off."""
+    chosen = [result.catalogue[shock.variable].select(shock.at, result._groups) for shock in result.shocks]
+    last, now = np.full(len(result.before), -1), result.before.copy()
     for n, slots in enumerate(chosen):
         last[slots] = n
     for n, (shock, slots) in enumerate(zip(result.shocks, chosen, strict=True)):
         old = now[slots]
         asked = {"set": shock.value, "change": old + shock.value}.get(shock.kind, old * (1 + shock.value / 100))
         now[slots] = np.where(last[slots] == n, result.after[slots], asked)
-        echoes.append(_echo(result, (shock,), slots, old, now[slots]))
-    return echoes
+        yield slots, old, now[slots]
+
+
+def with_first_rounds(result: Result, amounts: Mapping[str, Callable[..., Any]], benchmark: Benchmark) -> Result:
+    """The result, with the first rounds that the model's own functions give. A saved result no longer has those."""
+    if not amounts:
+        return result
+    point, found = result.before.copy(), {}
+    for n, (slots, _, new) in enumerate(_steps(result)):
+        if cost := amounts.get(result.catalogue.owner(slots[0]).name):
+            start = cost(Values(result.catalogue, point.copy()), benchmark)
+            point[slots] = new
+            change = cost(Values(result.catalogue, point), benchmark) - start
+            by_party = change.items() if isinstance(change, pd.Series) else [("", change)]
+            found[n] = {str(party): round(float(one), 9) + 0.0 for party, one in by_party}
+    return replace(result, _first_rounds=found) if found else result
+
+
+def by_shock(result: Result) -> list[Echo]:
+    """An echo of each shock, in order."""
+    return [_echo(result, [n], *step) for n, step in enumerate(_steps(result))]
 
 
 def by_variable(result: Result) -> list[Echo]:
     """An echo of each shocked variable, over the elements that moved."""
-    grouped: dict[str, list[Shock]] = {}
+    grouped: dict[str, list[int]] = {}
     shocked = np.zeros(len(result.before), bool)
-    for shock in result.shocks:
+    for n, shock in enumerate(result.shocks):
         slots = result.catalogue[shock.variable].select(shock.at, result._groups)
         shocked[slots] = True
-        grouped.setdefault(result.catalogue.owner(slots[0]).name, []).append(shock)
+        grouped.setdefault(result.catalogue.owner(slots[0]).name, []).append(n)
     echoes = []
-    for name, shocks in grouped.items():
+    for name, positions in grouped.items():
         entry = result.catalogue[name]
         moved = ~np.isclose(result.after[entry.span], result.before[entry.span], rtol=1e-12, atol=0)
         if len(slots := entry.start + np.flatnonzero(moved & shocked[entry.span])):
-            echoes.append(_echo(result, tuple(shocks), slots, result.before[slots], result.after[slots]))
+            echoes.append(_echo(result, positions, slots, result.before[slots], result.after[slots]))
     return echoes
 
 
-def _echo(result: Result, shocks: tuple[Shock, ...], slots: np.ndarray, old: np.ndarray, new: np.ndarray) -> Echo:
-    entry = result.catalogue.owner(slots[0])
-    lever = result.briefing.levers.get(entry.name, Lever())
-    weights = np.full(len(slots), 1.0 if lever.effect else np.nan)
+def _echo(result: Result, positions: list[int], slots: np.ndarray, old: np.ndarray, new: np.ndarray) -> Echo:
+    entry, costed = result.catalogue.owner(slots[0]), result._first_rounds or {}
+    lever, shocks = result.briefing.levers.get(entry.name, Lever()), tuple(result.shocks[n] for n in positions)
+    told = entry, plain_name(result, entry.name), lever, shocks, slots, old, new
+    if positions[0] in costed:
+        amounts = np.sum([list(costed[n].values()) for n in positions], axis=0)
+        return Echo(*told, lever.scale * amounts, tuple(costed[positions[0]]))
+    weights = np.full(len(slots), 1.0 if lever.effect and not lever.computed else np.nan)
     if (lever.base or lever.now) and entry.span.stop > slots.max():
         weights = _aligned(result, lever.base or lever.now, entry)[slots - entry.start]
     if lever.now:
         start = result.before[slots]
         weights = np.divide(weights, start, out=np.full(len(slots), np.nan), where=start != 0)
-    first_round = np.where((new == old) & bool(lever.effect), 0.0, lever.scale * weights * (new - old))
-    return Echo(entry, plain_name(result, entry.name), lever, shocks, slots, old, new, first_round)
+    return Echo(*told, np.where((new == old) & bool(lever.effect), 0.0, lever.scale * weights * (new - old)))
 
 
 def _aligned(result: Result, reference: str, lever: Entry) -> np.ndarray:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -15,20 +15,20 @@ from ..basics.text import match
 from ..declaring.benchmark import Benchmark, Imprint, same
 from ..declaring.catalogue import Values, split_reference
 from ..declaring.declare import Notes
-from ..declaring.exhibits import Table
 from ..solve.path import SOLVERS, Solution, solve_johansen, solve_levels
 from ..solve.rank import require_solvable
 from ..solve.scaling import base_scales
 from ..solve.square import Square
 from ..solve.system import System, building
 from ..tables.options import implied, read_options
-from . import checks, conditions, slips, stability
-from .describe import Described, option_text
+from . import checks, conditions, labelling, slips, stability
+from .describe import Described
+from .echo import with_first_rounds
 from .front import Studies
 from .outcomes import with_outcomes
-from .result import Check, Closure, Result
+from .result import Check, Result
 from .scenario import Scenario
-from .shocks import Complain, apply_closures, apply_shocks, apply_swaps, closure_name, collected
+from .shocks import Complain, apply_closures, apply_shocks, apply_swaps, collected
 from .source import Extension, Source
 
 METHODS = ("levels", "johansen")
@@ -318,26 +318,14 @@ class Model(Studies, Described):
         A `year` of a path gives its baseline and its solution, completed. Unstable migration shows in the path itself.
         A `thorough` result has its rank tested even where nothing suggests that it is lost.
         """
-        system, notes = self.system, self.system.notes
-        swaps = tuple(swap for link in scenario.chain for swap in link.swaps)
-        named = tuple(replace(c, name=closure_name(system, c)) for link in scenario.chain for c in link.closures)
-        told = [f"Then, under '{choice}': {notes.named_closures[choice.name].description}" for choice in named]
-        numeraire = notes.numeraire_text
-        if self._numeraire is not None and not exogenous[self._numeraire]:
-            fixed = ", ".join(swap.fix for swap in swaps if swap.fix)
-            numeraire = f"{notes.numeraire} was freed; the price level is set by what was fixed: {fixed}"
-        elif notes.numeraire and notes.numeraire != numeraire:
-            numeraire += f" ({notes.numeraire})"
-        benchmark = self.benchmark
-        start = None if origin is self.base.slots else origin
+        system, start = self.system, None if origin is self.base.slots else origin
         before, after = year or (
             self._base_values if start is None else self.complete(start, origin=start),
             self.complete(solution.slots, origin=start),
         )
         values = Values(system.catalogue, after, Values(system.catalogue, before) if year or scenario.base else None)
-        money = benchmark.provenance.in_units
-        doubts = [money(text) for find in notes.cautions for text in find(values, benchmark)]
-        if notes.migrations and not year:
+        doubts = labelling.own_cautions(system.notes, self.benchmark, values)
+        if system.notes.migrations and not year:
             doubts[:0] = stability.cautions(self._started(origin, exogenous), solution.slots, method == "levels")
         if method == "levels":
             doubts[:0] = checks.uniqueness(self, exogenous, after[: system.slots], thorough or solution.suspect)
@@ -345,18 +333,6 @@ class Model(Studies, Described):
         if len(system.corners):
             sides = conditions.compare(system, self.scales, before[: system.slots], solution.slots, method != "levels")
             doubts += conditions.notes(sides)
-
-        def exhibits(result: Result) -> list[Table]:
-            made = (exhibit for make in notes.exhibits for exhibit in make(result, benchmark))
-            return [exhibit.reworded(money) if benchmark.provenance.unit else exhibit for exhibit in made]
-
-        known = self.source.options if self.source else {}
-        briefing = replace(
-            notes.briefing,
-            closures={name: closure.description for name, closure in notes.named_closures.items()},
-            options={name: option.description for name, option in known.items()},
-            defaults={name: option_text(option.default) for name, option in known.items()},
-        )
         result = Result(
             scenario=scenario,
             model=self.name,
@@ -367,24 +343,22 @@ class Model(Studies, Described):
             iterations=solution.iterations,
             max_residual=float(solution.residual),
             checks=checks.of_solution(system, solution, method),
-            closure=Closure(
-                " ".join([notes.closure, *told]), swaps, tuple(system.catalogue.summarise(exogenous)), named
-            ),
-            numeraire=numeraire,
-            provenance=benchmark.provenance,
+            closure=labelling.closure(system, scenario, exogenous),
+            numeraire=labelling.numeraire(system, scenario, self._numeraire is None or exogenous[self._numeraire]),
+            provenance=self.benchmark.provenance,
             notes=(*checks.cautions(system, scenario, solution, method), *doubts),
-            headlines=tuple(notes.headlines),
+            headlines=tuple(system.notes.headlines),
             catalogue=system.catalogue,
             before=before,
             after=after,
             _options=self.options,
-            _groups=benchmark.groups,
+            _groups=self.benchmark.groups,
             inputs=(self.source.path,) if self.source else (),
-            _make_exhibits=exhibits,
+            _make_exhibits=partial(labelling.exhibits, system.notes, self.benchmark),
             _conditions=sides,
-            _briefing=briefing,
+            _briefing=labelling.briefing(system.notes, self.source.options if self.source else {}),
         )
-        return slips.with_cautions(result)
+        return slips.with_cautions(with_first_rounds(result, system.notes.amounts, self.benchmark))
 
     def _started(self, origin: np.ndarray, exogenous: np.ndarray) -> Square:
         """The system about `origin` under a closure: a kept one, with its factorisation, if there is one."""

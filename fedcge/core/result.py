@@ -86,6 +86,8 @@ class Result:
     iterations: int | None = None
     _conditions: pd.DataFrame | None = None
     _briefing: Briefing | None = None
+    #: By a shock's position, its first round for each government, where a function of the model's costs it.
+    _first_rounds: dict[int, dict[str, float]] | None = None
 
     def __post_init__(self) -> None:
         self.before.flags.writeable = self.after.flags.writeable = False

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -24,6 +24,8 @@ class Lever:
     now: str = ""
     advice: str = ""
     scale: float = 1.0
+    #: Whether a function of the model's costs it.
+    computed: bool = False
 
 
 @dataclass(frozen=True)
@@ -95,19 +97,25 @@ class Briefs:
         now: str = "",
         advice: str = "",
         scale: float = 1.0,
+        amounts: Callable[..., Any] | None = None,
     ) -> None:
         """Gives a variable its ordinary `name`, and says how to cost a shock to it before anyone responds.
 
         `effect` is 'revenue' for a tax and 'cost' for a grant. The first round, in $m, is the change times the
         variable `base`; or the proportional change times `now`, the variable that holds what it raises or costs;
         or, with neither, the change itself. `scale` turns that into $m if it is not.
+        Where that is too simple, `amounts(values, benchmark)` gives what is raised or paid in $m: a number, or a Series
+        by government. The first round is its change when this variable moves and every other value is held.
         `advice` is added to any caution about the shock, and to a ranking by the variable.
         """
-        if (effect or base or now) and effect not in EFFECTS:
+        if (effect or base or now or amounts) and effect not in EFFECTS:
             raise ModelError(f"Lever '{variable}': the effect must be 'revenue' or 'cost', not '{effect}'.")
-        if base and now:
-            raise ModelError(f"Lever '{variable}': give base= or now=, not both.")
-        self.notes.briefing.levers[variable] = Lever(name, effect, base, now, advice, scale)
+        if sum(map(bool, (base, now, amounts))) > 1:
+            raise ModelError(f"Lever '{variable}': give only one of base=, now= and amounts=.")
+        self.notes.amounts.pop(variable, None)
+        if amounts:
+            self.notes.amounts[variable] = amounts
+        self.notes.briefing.levers[variable] = Lever(name, effect, base, now, advice, scale, bool(amounts))
 
     def finding(
         self, variable: str, measure: str, subject: str, decimals: int | None = None, *, adds_up: bool = False

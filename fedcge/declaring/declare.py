@@ -96,6 +96,7 @@ class Notes:
     full_names: dict[str, str] = field(default_factory=dict, kw_only=True)
     timeline: Timeline = field(default_factory=Timeline)
     briefing: Briefing = field(default_factory=Briefing)
+    amounts: dict[str, Callable[..., Any]] = field(default_factory=dict, kw_only=True)
 
 
 def _about(doc: str, unit: str, symbol: str, scales: Scales, report: bool) -> About:

@@ -57,7 +57,8 @@ def _change(result: Result, echo: Echo) -> str:
     unit, kinds, change = echo.entry.about.unit, {shock.kind for shock in echo.shocks}, echo.new - echo.old
     by = ""
     if unit == "weight" and echo.entry.dimensions and (echo.old.tolist(), echo.new.tolist()) == ([0], [1]):
-        return f"{echo.name}: switched to {echo.entry.labels[echo.slots[0] - echo.entry.start]}."
+        chosen = echo.entry.labels[echo.slots[0] - echo.entry.start]
+        return f"{echo.name}: switched to {chosen}. {_first_round(result, echo)}".strip()
     if kinds == {"percent"} and echo.old.all():
         percent = 100 * (change if _verb(change) == "changed" else np.abs(change)) / np.abs(echo.old)
         by = f" by {span(percent.min(), percent.max(), '%')}{' of itself' * is_share(unit)}"
@@ -78,7 +79,14 @@ def _first_round(result: Result, echo: Echo) -> str:
     if not gross:
         return ""
     if abs(total) < 0.05 * gross:
-        return f"Before anyone responds, that moves {amount(gross / 2, money)} a year from some to others."
+        moves = f"Before anyone responds, that moves {amount(echo.moved, money)} a year"
+        if echo.lever.effect != "cost":
+            return f"{moves} from some to others."
+        least, most = (
+            f"{echo.parties[n]} {verb} the most ({amount(abs(echo.first_round[n]), money)})"
+            for n, verb in ((echo.first_round.argmin(), "loses"), (echo.first_round.argmax(), "gains"))
+        )
+        return f"{moves}: {most}, and {least}."
     verbs = {"revenue": ("raises", "forgoes"), "cost": ("costs", "saves")}[echo.lever.effect]
     return f"Before anyone responds, that {verbs[total < 0]} {amount(abs(total), money)} a year."
 

@@ -104,6 +104,13 @@ def _briefs(writer: Writer, results: Results) -> None:
                  echo.entry.about.unit, echo.total, echo.lever.effect],
                 ["", "", "", "0", levels, levels, "", number_format(1), ""],
             )  # fmt: skip
+        if shared := [(result, echo) for result, echo in echoes if len(echo.governments) > 1]:
+            page = writer.page("first rounds")
+            page.header(["scenario", "shock", "government", f"first round ({money})", "first round is"], freeze=2)
+            for result, echo in shared:
+                for government, amount in zip(echo.governments, echo.first_round.tolist(), strict=True):
+                    row = [result.name, str(echo.shocks[0]), government, amount, echo.lever.effect]
+                    page.add(row, ["", "", "", number_format(1), ""])
 
 
 def _dimensions(entry: Entry) -> list[str]:

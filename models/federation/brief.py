@@ -7,6 +7,7 @@ from typing import Any
 from fedcge import Declarations
 
 from ..mmrf.brief import ADJUSTING, add_levers, among_whom
+from .costing import company_tax, gst, matching_grants, pooled_grants, state_taxes
 
 _BURDEN = (
     "The burden is the welfare lost for each dollar of revenue that is returned. It can be negative where foreign "
@@ -14,24 +15,34 @@ _BURDEN = (
 )
 #: Each variable's ordinary name, and how to cost a shock to it. Some exist only with some options.
 _LEVERS: dict[str, tuple[str, str, dict[str, Any]]] = {
-    "gst_rate": ("The rate of GST", "revenue", {"now": "gst_revenue"}),
-    "company_tax_rate": ("The rate of company tax", "revenue", {"now": "company_tax_revenue"}),
-    "land_tax_rate": ("The average rate of land tax", "revenue", {"now": "state_tax_revenue[land, *]"}),
-    "conveyance_duty_rate": ("The average rate of conveyance duty", "revenue", {"base": "property_sales"}),
+    "gst_rate": ("The rate of GST", "revenue", {"amounts": gst}),
+    "company_tax_rate": ("The rate of company tax", "revenue", {"amounts": company_tax}),
+    "land_tax_rate": ("The average rate of land tax", "revenue", {"amounts": state_taxes}),
+    "conveyance_duty_rate": ("The average rate of conveyance duty", "revenue", {"amounts": state_taxes}),
+    "payroll_tax_shift": ("The addition to the rate of payroll tax", "revenue", {"amounts": state_taxes}),
     "public_works": ("Public works", "cost", {}),
     "pool_top_up": ("The federal top-up to the pool", "cost", {}),
-    "fixed_grant": ("The fixed grant", "", {}),
     "untied_grant": ("Untied grants", "cost", {"base": "population"}),
     "conditional_grant": ("Tied grants", "cost", {"base": "population"}),
     "program_grant_per_capita": ("Grants", "cost", {"base": "population"}),
     "open_matching_ratio": ("The federal share of spending", "cost", {"base": "program_spending"}),
-    "grant_rule": ("The grant rule", "", {}),
-    "relativity_floor": ("The floor on relativities", "", {}),
+    "closed_matching_ratio": ("The federal share of spending, up to a limit", "cost", {"amounts": matching_grants}),
+    "matching_limit": ("The limit on the matching grant", "cost", {"amounts": matching_grants}),
     "commodity_price": ("The world price", "", {}),
-    "tax_scale": ("State tax rates", "", {}),
+    "tax_scale": ("State tax rates", "revenue", {"amounts": state_taxes}),
     "excess_burden": ("Excess burden per dollar", "", {"advice": _BURDEN}),
     "lump_sum_returned": ("Revenue returned", "", {}),
     "welfare": ("Change in welfare", "", {}),
+}
+#: What decides how the pool is shared, with the terms of any other rule.
+_TERMS = {
+    "grant_rule": "The grant rule",
+    "fixed_grant": "The fixed grant",
+    "relativity_floor": "The floor on relativities",
+    "standard_state_weight": "The weight on the standard state",
+    "relativity_adjustment": "The adjustment to relativities",
+    "relative_need": "Assessed needs per person",
+    "population_weight": "The weight on population",
 }
 _HIGHEST = {"gst_rate": 0.3, "company_tax_rate": 0.6, "conveyance_duty_rate": 0.15}
 
@@ -44,6 +55,11 @@ def add_brief(m: Any, d: Declarations) -> None:
             d.lever(variable, name, effect, **how)
             if variable in _HIGHEST:
                 d.plausible(variable, high=_HIGHEST[variable])
+    if b["grant_rules"]:
+        others = {rule.variable(name): "" for rule in b["other_rules"] for name in rule.terms()}
+        for variable, name in (_TERMS | others).items():
+            if variable in d.notes.about:
+                d.lever(variable, name, "cost", amounts=pooled_grants)
     d.finding("welfare_per_capita", "change", "Welfare", 0)
     d.finding("welfare", "change", "National welfare", 0)
     d.finding("excess_burden", "value", "The excess burden of each dollar raised", 0)

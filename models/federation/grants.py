@@ -22,7 +22,7 @@ from ..blocks.sums import total
 from ..mmrf.dynamics import off_trend
 from ..mmrf.hooks import in_force
 from ..mmrf.variables import HEAD, MONEY
-from .rules import add_rules, lost_under, not_covered
+from .rules import add_rules, lost_under, not_covered, relativities_under
 
 FIXED, EQUAL, FULL, CURRENT = "fixed amounts", "equal per capita", "full equalisation", "current rule"
 RELATIVE = "national average = 1"
@@ -234,6 +234,36 @@ def _rules(m: Any, d: Declarations) -> None:
         return total(shared[r] * people[r] for r in R) == due
 
 
+def rule_weights(values: Values) -> dict[str, float]:
+    weights = values["grant_rule"]
+    return {**weights, CURRENT: 1 - weights.sum()}
+
+
+def _own_relativities(
+    values: Values, b: Benchmark, weight: Mapping[str, float], requirement: Mapping[str, Any]
+) -> dict[str, Any]:
+    """For numbers or arrays of requirements: the weighted relativities of all rules but the `other_rules`."""
+    R = b.sets["regions"]
+    people, added = (dict(zip(R, values.array(n), strict=True)) for n in ("population", "relativity_adjustment"))
+    assessed = grant_rules.assessed(requirement, people, values["grant_pool"])
+    if "relativity_floor" not in b:
+        return _mixed(weight, assessed, {r: one - 1 for r, one in grant_rules.centred(added, people).items()})
+    terms = grant_rules.Terms(b["standard_states"], values["standard_state_weight"], values["relativity_floor"])
+    before, after = _adjustments(added, people, b)
+    floored = terms.floor({r: blend + before[r] for r, blend in terms.blend(assessed, people).items()}, people)
+    return _mixed(weight, assessed, {r: floored[r] + after[r] for r in R})
+
+
+def relativities(
+    values: Values, b: Benchmark, weight: Mapping[str, float], requirement: Mapping[str, float]
+) -> dict[str, float]:
+    """Each state's share of the pool for these requirements, under rules of these weights."""
+    found = _own_relativities(values, b, weight, requirement)
+    for rule, share in _weighted(weight, b):
+        found = {r: found[r] + share * one for r, one in relativities_under(rule, values, b, requirement).items()}
+    return found
+
+
 def lost_in_grants(values: Values, b: Benchmark, weight: Mapping[str, float], tax: str = "") -> list[float]:
     """What each state loses in grants for $1 more revenue, under rules of these weights and with all else given.
 
@@ -249,12 +279,7 @@ def lost_in_grants(values: Values, b: Benchmark, weight: Mapping[str, float], ta
         bases = [rates.get(k, 0.0) for k in K] @ values.array("assessed_base").reshape(len(K), -1)
         shares = dict(zip(R, bases / bases.sum(), strict=True))
     raised = grant_rules.extra_dollars(requirement, dict.fromkeys(R, shares) if shares else None)
-    assessed, current = grant_rules.assessed(raised, people, pool), dict.fromkeys(R, 0.0)
-    if "relativity_floor" in b:
-        terms = grant_rules.Terms(b["standard_states"], values["standard_state_weight"], values["relativity_floor"])
-        added = _adjustments(dict(zip(R, values.array("relativity_adjustment"), strict=True)), people, b)[0]
-        current = terms.floor({r: blend + added[r] for r, blend in terms.blend(assessed, people).items()}, people)
-    lost = np.array(list(grant_rules.clawback(_mixed(weight, assessed, current), people, pool).values()))
+    lost = np.array(list(grant_rules.clawback(_own_relativities(values, b, weight, raised), people, pool).values()))
     for rule, share in _weighted(weight, b):
         lost += share * np.array(lost_under(rule, values, b, tax, shares))
     return [round(float(one), 8) + 0.0 for one in lost]
@@ -269,20 +294,17 @@ def _weighted(weight: Mapping[str, float], b: Benchmark) -> list[tuple[grant_rul
 
 
 def _clawback(m: Any, d: Declarations) -> None:
-    regions, taxes, rules, unit = list(m.regions), list(m.assessed_taxes), list(m.rules), "$ for each $"
-
-    def weights(values: Values) -> dict[str, float]:
-        return dict(zip(rules, values.array("grant_rule"), strict=True)) | {CURRENT: values["current_rule_weight"]}
+    regions, taxes, unit = list(m.regions), list(m.assessed_taxes), "$ for each $"
 
     @d.outcome(regions, ["region"], "Grant lost for an extra dollar of revenue from a larger tax base", unit)
     def clawback(values: Values, b: Benchmark) -> Any:
-        return lost_in_grants(values, b, weights(values))
+        return lost_in_grants(values, b, rule_weights(values))
 
     cells = [(k, r) for k in taxes for r in regions]
 
     @d.outcome(cells, ["tax", "region"], "Grant lost for an extra dollar of revenue from a higher tax rate", unit)
     def rate_clawback(values: Values, b: Benchmark) -> Any:
-        return [lost_in_grants(values, b, weights(values), k) for k in taxes]
+        return [lost_in_grants(values, b, rule_weights(values), k) for k in taxes]
 
     @d.cautions
     def negative_grants(values: Values, b: Benchmark) -> Iterator[str]:
@@ -292,7 +314,7 @@ def _clawback(m: Any, d: Declarations) -> None:
 
     @d.cautions
     def terms_not_met(values: Values, b: Benchmark) -> Iterator[str]:
-        weight, paid = weights(values), values["current_relativity"]
+        weight, paid = rule_weights(values), values["current_relativity"]
         australian = "relativity_floor" in b
         if australian and weight[CURRENT] > 0 and (below := paid < values["relativity_floor"] - 1e-8).any():
             yield f"relativity_adjustment comes after the floor, and takes {listing(paid.index[below])} below it."

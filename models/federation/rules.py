@@ -62,11 +62,21 @@ def add_rules(m: Any, d: Declarations) -> dict[str, dict[str, Any]]:
     return found
 
 
-def _in_solution(rule: Rule, values: Values, b: Benchmark) -> tuple[Rule, Facts]:
+def _in_solution(
+    rule: Rule, values: Values, b: Benchmark, requirement: Mapping[str, float] | None = None
+) -> tuple[Rule, Facts]:
     revenue = {k: values["assessed_revenue"][k].to_dict() for k in b.sets["assessed_taxes"]}
     people, required, weight = (values[x].to_dict() for x in ("population", "grant_requirement", "population_weight"))
     terms = {name: values[rule.variable(name)] for name in rule.terms()}
-    return replace(rule, **terms), Facts.from_assessment(people, revenue, required, values["grant_pool"], weight)
+    facts = Facts.from_assessment(people, revenue, requirement or required, values["grant_pool"], weight)
+    return replace(rule, **terms), facts
+
+
+def relativities_under(rule: Rule, values: Values, b: Benchmark, requirement: Mapping[str, float]) -> dict[str, float]:
+    """As the model's equations would give them, for these requirements."""
+    rule, facts = _in_solution(rule, values, b, requirement)
+    paid = rule.with_the_rest(replace(facts, working=Working(sloped=True)))
+    return {r: float(amount / facts.pool) for r, amount in paid.items()}
 
 
 def lost_under(rule: Rule, values: Values, b: Benchmark, tax: str, shares: Mapping[str, float] | None) -> list[float]:

@@ -6,6 +6,8 @@ from typing import Any
 
 from fedcge import Benchmark, Declarations
 
+from .costing import federal_benefits, payroll_tax
+
 #: Each tax on a base that the model reports: its ordinary name, and that base.
 _TAXES = {
     "federal_payroll_tax": ("Federal tax on wages", "wage_bill"),
@@ -26,6 +28,7 @@ _OUTLAYS = {
     "federal_support": ("Federal support for state budgets", ""),
     "state_demand": ("Real state spending", ""),
     "federal_demand": ("Real federal spending", ""),
+    "federal_demand_scale": ("Real federal spending", "federal_demand"),
     "state_benefit": ("State benefits", "population"),
     "state_lump_sum": ("State payments to households", "population"),
     "federal_lump_sum": ("Federal payments to households", "population"),
@@ -33,7 +36,6 @@ _OUTLAYS = {
 _NAMES = {
     "state_surplus": "State budget surpluses",
     "federal_surplus": "The federal surplus",
-    "federal_demand_scale": "Real federal spending",
     "world_export_price": "The world price of exports",
     "world_import_price": "The world price of imports",
     "labour_per_output": "Employment per unit of output",
@@ -68,8 +70,10 @@ def add_levers(m: Any, d: Declarations) -> None:
     d.lever("gst", "The effective rate of GST", "revenue", base="pre_tax_value", advice=advice)
     d.lever("income_tax_rate", "The average rate of income tax", "revenue", now="income_tax")
     advice = "This is the average rate on all wages, which thresholds keep well below the statutory rate."
-    d.lever("payroll_tax_rate", "The average rate of payroll tax", "revenue", now="state_tax_revenue[payroll, *]",
-            advice=advice)  # fmt: skip
+    d.lever("payroll_tax_rate", "The average rate of payroll tax", "revenue", amounts=payroll_tax, advice=advice)
+    d.lever("payroll_tax_coverage", "Relative rates of payroll tax", "revenue", amounts=payroll_tax)
+    d.lever("benefit_rate", "The real rate of federal benefits", "cost", amounts=federal_benefits)
+    d.lever("state_demand_shift", "Real state purchases", "cost", now="purchases[*, state government, *]")
     d.plausible("real_gdp", -10, 10, "percent")
     d.plausible("real_gross_product", -25, 25, "percent")
     d.plausible("population", -25, 25, "percent")

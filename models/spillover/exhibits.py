@@ -80,6 +80,9 @@ def _brief(d: Declarations, b: Benchmark) -> None:
     d.lever("conditional_grant", "Conditional grants", "cost", base="population")
     if b["optimising"]:
         d.lever("open_matching_ratio", "The federal share of all spending", "cost", base="program_outlay")
+        d.lever("closed_matching_ratio", "The federal share of spending, up to a limit", "cost", amounts=_matching)
+        d.lever("grant_limit", "The limit on the matching grant", "cost", amounts=_matching)
+    d.lever("own_revenue", "Own revenue", "revenue", base="population")
     d.finding("national_income", "change", "National employment income", 1)
     d.finding("national_spillover", "change", "Income outside the region that spends", 1)
     d.finding("income_per_capita", "change", "Employment income", 2)
@@ -94,6 +97,12 @@ def _legend(grant: str, cases: tuple[str, ...]) -> str:
 
 def _aid(values: Values) -> Aid:
     return Aid(*map(values.array, INSTRUMENTS))
+
+
+def _matching(values: Values, b: Benchmark) -> pd.Series:
+    """Each region's matching grants, in $m."""
+    each = _aid(values).matching(values.array("program_spending"))
+    return b["population"] * each.reshape(len(b["population"]), -1).sum(axis=1)
 
 
 def _effects(extra: np.ndarray, b: Benchmark) -> np.ndarray:

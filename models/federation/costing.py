@@ -1,0 +1,58 @@
+"""What the grants and taxes of `federation` come to, in $m for each state, at given terms and given bases.
+
+A brief holds the bases and moves a term, to find a shock's first round.
+"""
+
+from __future__ import annotations
+
+import pandas as pd
+
+from fedcge import Benchmark, Values
+
+from ..blocks.stone_geary import Aid
+from ..mmrf.costing import in_each_region, taxable_wages
+from .grants import FIXED, relativities, rule_weights
+
+
+def pooled_grants(values: Values, b: Benchmark) -> pd.Series:
+    """General grants under the chosen rule, without untied_grant, and with no lag."""
+    people, needs, weight = values["population"], values["assessed_needs"], rule_weights(values)
+    weighted = values["relative_need"] * people
+    requirement = values["grant_requirement"] - needs + needs.sum() * weighted / weighted.sum()
+    shares = pd.Series(relativities(values, b, weight, requirement.to_dict()), dtype=float)
+    return weight[FIXED] * values["fixed_grant"] + shares * values["grant_pool"] * people / people.sum()
+
+
+def matching_grants(values: Values, b: Benchmark) -> pd.Series:
+    limit = values["matching_limit"].mul(values["population"], level="region")
+    aid = Aid(0.0, values["open_matching_ratio"], values["closed_matching_ratio"], limit)
+    return in_each_region(aid.matching(values["program_spending"]), b)
+
+
+def state_taxes(values: Values, b: Benchmark) -> pd.Series:
+    """The taxes and charges that tax_scale multiplies, with payroll_tax_shift."""
+    scale, payroll, rents = values["tax_scale"], pd.Series(b["base_payroll_tax_rate"]), values["rent_bill"]
+
+    def levied(name: str, base: str) -> pd.Series:
+        raised, scaled = values[name] * values[base], pd.Series(b[name]) > 0
+        return in_each_region(raised * scaled.to_numpy(), b)
+
+    stand_in = pd.Series(b["stand_in_charge"]) * values["national_cpi"] * values["population"]
+    scaled = (
+        values["state_charge"] * values["population"]
+        + levied("state_product_tax", "pre_tax_value")
+        + levied("state_property_tax", "property_income")
+        + values["land_tax_rate"] * in_each_region(rents[[j not in b["mines"][r] for j, r in rents.index]], b)
+        + values["conveyance_duty_rate"] * values["property_sales"]
+    )
+    on_wages = payroll * scale.where(payroll >= 0, 1.0) + values["payroll_tax_shift"]
+    return scale * scaled + (scale - 1) * stand_in + on_wages * taxable_wages(values, b)
+
+
+def gst(values: Values, b: Benchmark) -> float:
+    return values["gst_rate"] / b["base_gst_rate"] * (values["gst"] * values["pre_tax_value"]).sum()
+
+
+def company_tax(values: Values, b: Benchmark) -> float:
+    kept = values["property_income"][[(j, r) for r, paying in b["companies"].items() for j in paying]]
+    return values["company_tax_rate"] * b["taxable_share"] * (kept.sum() + values["company_tax_revenue"].sum())
