@@ -18,7 +18,7 @@ from ..mmrf.assumptions import basic_flows
 from ..mmrf.economy import Parts
 from .levies import levy_royalties as levy_royalties
 from .regions import TINY, by_region, mining
-from .rules import RULE, base_year, chosen, rule_sheet, term_options
+from .rules import PLAIN, RULE, base_year, chosen, rule_sheet, term_options
 from .taxes import TAXES as TAX_SHEET
 from .taxes import Separated
 
@@ -130,7 +130,7 @@ def assess(
         for key in states["row"][(assessed[k] > 0) & (bases[k] == 0)]:
             advice = "Set it to 0" + (", or list the industries in the group 'mining'." if k == "mining" else ".")
             data.complain(STATES, key, k, f"The SAM has no base for this revenue. {advice}")
-    current, extra, notes = _rules(data, states, people, rules)
+    current, extra, notes = _rules(data, sam, states, rules)
     if blank := [name for name in ASSESSED if states[name].isna().any()]:
         assumed = ["needs are equal a head"] * ("needs" in blank)
         assumed += ["that revenue is assessed on the SAM's own figures"] * (blank != ["needs"])
@@ -191,15 +191,18 @@ def assess(
 
 
 def _rules(
-    data: DataBook, states: pd.DataFrame, people: pd.Series, given: tuple[str | Rule | None, str | Rule | None]
+    data: DataBook, sam: RegionalSam, states: pd.DataFrame, given: tuple[str | Rule | None, str | Rule | None]
 ) -> tuple[Rule, Rule | None, list[str]]:
     """The current rule, any extra one, and what was assumed."""
-    stated = list(states.index[states["standard"].to_numpy(bool)])
+    stated, people = list(states.index[states["standard"].to_numpy(bool)]), sam.attribute("population")
     standard, notes = stated or list(people.nlargest(2).index), []
-    current, extra = chosen(data, *given, standard, list(people.index))
+    current, extra = chosen(data, *given, standard, sam.regions, Terms() if sam.is_australian else PLAIN)
     by_name = [
         rule.name for rule, option in zip((current, extra), given, strict=True) if rule and not isinstance(option, Rule)
     ]
+    if not (sam.is_australian or given[0] or data.find(RULE)):
+        notes.append(f"Assumed, because there is no sheet '{RULE}': grants follow full equalisation.")
+        by_name.remove(Terms.name)
     if Terms.name in by_name and not stated:
         notes.append(f"Assumed: the standard states are the most populous, {listing(standard)}.")
     if Terms.name in by_name and not data.find(RULE):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -30,8 +31,8 @@ def _own(description: str, default: Any, **limits: Any) -> Option:
 _SHARE = {"minimum": 0, "maximum": 1}
 OPTIONS = {
     "tax_progression": _own("The marginal rate of income tax on work, over the average; assumed", 1.8, minimum=1),
-    "foreign_ownership": _own("Foreigners' share of companies outside mining; assumed", 0.2, **_SHARE),
-    "mining_foreign_ownership": _own("Foreigners' share of mining; the Reserve Bank's four-fifths", 0.8, **_SHARE),
+    "foreign_ownership": _own("Foreigners' share outside mining; 0.2 in Australia, or else 0", None, **_SHARE),
+    "mining_foreign_ownership": _own("Foreigners' share of mining; 0.8 in Australia, or else 0", None, **_SHARE),
     "resource_rent_share": _own(
         "The least share of mining's returns that is rent; assumed", 0.6, minimum=0, maximum=0.95
     ),
@@ -49,13 +50,28 @@ OPTIONS = {
         choices=(FIXED_MIX, "each tax"),
     ),
 }
-SOURCES = (
-    "The long run's defaults: labour_supply_elasticity (0.15) follows Verikios and Zhang (2012), turnover_elasticity "
-    "(0.3) Davidoff and Leigh (2013), and mining_foreign_ownership (0.8) the Reserve Bank of Australia. These are "
-    "assumed: tax_progression (1.8), foreign_ownership (0.2), resource_rent_share (0.6), mineral_export_elasticity "
-    f"(50), flypaper (0.25), and a base rate of conveyance duty of {DUTY_RATE:.0%}. "
-    "For the results of release 4c522db, set the option economy to mmrf."
-)
+#: Australia's. The first is assumed, and the second is the Reserve Bank's.
+_OWNERSHIP = {"foreign_ownership": 0.2, "mining_foreign_ownership": 0.8}
+
+
+def ownership(options: Mapping[str, Any], australian: bool) -> dict[str, float]:
+    """Foreigners' shares: as given, or else the usual for this data."""
+    return {name: usual * australian if options[name] is None else options[name] for name, usual in _OWNERSHIP.items()}
+
+
+def sources(australian: bool) -> str:
+    owners = "By default, foreigners own no companies: see foreign_ownership and mining_foreign_ownership."
+    if australian:
+        owners = (
+            "The default mining_foreign_ownership (0.8) follows the Reserve Bank of Australia, and foreign_ownership "
+            "(0.2) is assumed. For the results of release 4c522db, set the option economy to mmrf."
+        )
+    return (
+        "The long run's defaults: labour_supply_elasticity (0.15) follows Verikios and Zhang (2012), and "
+        "turnover_elasticity (0.3) Davidoff and Leigh (2013). These are assumed: tax_progression (1.8), "
+        "resource_rent_share (0.6), mineral_export_elasticity (50), flypaper (0.25), and a base rate of "
+        f"{DUTY_RATE:.0%} for any conveyance duty. {owners}"
+    )
 
 
 def base_year(apart: Separated, parts: Parts) -> list[str]:

@@ -84,6 +84,8 @@ def calibrate(
     }
     own["long_run"] = economy == LONG_RUN
     read = _Economy(own["resource_rent_share"] if own["long_run"] else None)
+    australian = data.once(_read_sam).is_australian
+    own |= (owners := long_run.ownership(own, australian))
     base = data.once(mmrf.base_year(households, household_mapping, read))
     states = data.once(_States(read, own["grant_rules"], own["program_choice"], own["current_rule"], own["extra_rule"]))
     sold = {c for c, _ in base.sets["exported"]}
@@ -111,7 +113,7 @@ def calibrate(
     _preferences(values, parameters, household_preferences)
     slopes = base["wage_curve_elasticity"]
     kink = [_KINK] if (slopes["rising"] > slopes["falling"]).any() else []
-    told = [long_run.SOURCES] if own["long_run"] else [_OLD_ECONOMY, *kink]
+    told = [long_run.sources(australian)] if own["long_run"] else [_OLD_ECONOMY, *kink]
     idle = [
         f"With {switch} off, the option {name} {effect}."
         for switch, name, effect in (
@@ -130,7 +132,7 @@ def calibrate(
         values=values,
         parameters=parameters,
         provenance=replace(base.provenance, notes=(*base.provenance.notes, *states.notes, _SOURCES, *told, *idle)),
-        options={**base.options, "economy": economy},
+        options={**base.options, **owners, "economy": economy},
     )
 
 

@@ -20,6 +20,8 @@ from ..mmrf.economy import Parts
 
 RULE = "federation rule"
 RULES: dict[str, Rule] = {rule.name: rule for rule in (Terms(), grant_rules.Canada(), grant_rules.Germany())}
+#: With no blend and no floor, Australia's rule is the full equalisation of the textbooks.
+PLAIN = Terms(standard_state_weight=0.0, relativity_floor=0.0)
 
 
 @dataclass(frozen=True)
@@ -63,9 +65,13 @@ def chosen(
     extra: str | Rule | None,
     standard: Sequence[str],
     regions: Sequence[str],
+    usual: Rule,
 ) -> tuple[Rule, Rule | None]:
-    """The current rule and any extra one. A name stands for the data's terms if it has any, or else the usual."""
-    stated = stated_rule(data) or Terms()
+    """The current rule and any extra one. A name stands for the data's terms if it has any, or else its own.
+
+    The `usual` rule is the current one where neither the data nor an option names any.
+    """
+    stated = stated_rule(data) or (Terms() if current else usual)
 
     def resolved(rule: str | Rule) -> Rule:
         if isinstance(rule, str):

@@ -32,7 +32,7 @@ STATUTORY = {"company_tax_rate": 0.3, "gst_rate": 0.1}
 COLUMNS = ("payroll", "land", "conveyance", "land_assessed", "conveyance_assessed")
 #: The assumed average rate of conveyance duty. It sets only the units of the lever.
 DUTY_RATE = 0.04
-#: Assumed where the data does not say, near Australia's figures: shares of state property tax, and of income tax.
+#: Assumed where Australian data does not say: shares of state property tax, and of income tax. Elsewhere none is.
 ASSUMED = {"land": 0.2, "conveyance": 0.5, "company_tax": 0.25}
 #: Assumed where the data has no such land: the share of rent in the returns of dwellings, and of other industries.
 DWELLING_LAND, BUSINESS_LAND = 0.4, 0.05
@@ -107,23 +107,27 @@ def separate(data: DataBook, sam: RegionalSam, rent_share: float) -> Separated:
 def _read(data: DataBook, sam: RegionalSam) -> tuple[pd.DataFrame, dict[str, float], list[str]]:
     given = by_region(data, sam, TAXES, COLUMNS, dict.fromkeys(COLUMNS, (0, np.inf)))
     on_property = np.maximum(sam.cost("state property tax").sum(axis=1), 0)
-    assumed = []
+    shares, assumed = ASSUMED if sam.is_australian else dict.fromkeys(ASSUMED, 0.0), []
     for tax, name in (("land", "land tax"), ("conveyance", "conveyance duty")):
         if given[tax].isna().any():
-            given[tax] = ASSUMED[tax] * on_property
-            assumed.append(f"{name} is {ASSUMED[tax]:.0%} of state property tax")
+            given[tax] = shares[tax] * on_property
+            size = f"{shares[tax]:.0%} of state property tax" if shares[tax] else "zero"
+            assumed.append(f"{name} is {size}")
     notes = [f"Assumed, because the sheet '{TAXES}' does not say: {' and '.join(assumed)}."] if assumed else []
     if data.find(NATIONAL):
         figures = data.parameters(FIGURES, {}, NATIONAL)
         data.raise_problems()
-    else:
-        figures = {"company_tax": ASSUMED["company_tax"] * sam.transfer("income tax").sum(), **STATUTORY}
-        notes.append(
-            f"Assumed, because there is no sheet '{NATIONAL}': company tax is {ASSUMED['company_tax']:.0%} of income "
-            f"tax, and the statutory rates are {STATUTORY['company_tax_rate']:.0%} for it and "
-            f"{STATUTORY['gst_rate']:.0%} for the GST."
+        return given, figures, notes
+    told = "there is no company tax"
+    if sam.is_australian:
+        told = (
+            f"company tax is {shares['company_tax']:.0%} of income tax, and the statutory rates are "
+            f"{STATUTORY['company_tax_rate']:.0%} for it and {STATUTORY['gst_rate']:.0%} for the GST"
         )
-    return given, figures, notes
+    elif sam.taxes[..., 2].any():
+        told += f", and a gst_rate of {STATUTORY['gst_rate']:g} stands for the rate that raised the data's GST"
+    figures = {"company_tax": shares["company_tax"] * sam.transfer("income tax").sum(), **STATUTORY}
+    return given, figures, [*notes, f"Assumed, because there is no sheet '{NATIONAL}': {told}."]
 
 
 def _rents(sam: RegionalSam, share: float) -> Iterator[str]:

@@ -26,7 +26,7 @@ DEFAULTS = {
     "unemployment_rate": 0.055,
 }
 SPENDING_A_HEAD = 40_000.0  # in Australian dollars
-BENEFITS, UNEMPLOYMENT_BENEFITS = 0.075, 0.007  # of GDP
+BENEFITS, UNEMPLOYMENT_BENEFITS = 0.075, 0.007  # of GDP, in Australia
 INCOME_TAX = 0.18  # of household income, in Australia
 BALANCING_TAX = (0.01, 0.3)  # its least and its most elsewhere
 RESOURCE_RENT = 0.3  # of the return to capital in mining and agriculture
@@ -51,6 +51,8 @@ def complete(sam: RegionalSam) -> RegionalSam:
     notes += [*_land(sam), *_stray_taxes(sam)]
     if assumed := list(_transfers(sam)):
         notes.append(f"Assumed, because the data has none: {'; '.join(assumed)}.")
+    if not any(sam.transfer(name).any() for name in ("benefits", "unemployment benefits", "state benefits")):
+        notes.append("The data has no benefits to households, and none are assumed. The sheet 'budgets' can give them.")
     if not sam.imports.any() and not sam.demand("exports").any():
         notes.append("The economy is closed, so the federal surplus adjusts to make saving equal investment.")
     notes = list(map(sam.provenance.in_units, notes))
@@ -126,10 +128,10 @@ def _stray_taxes(sam: RegionalSam) -> Iterator[str]:
 def _transfers(sam: RegionalSam) -> Iterator[str]:
     people, gdp = sam.attribute("population").to_numpy(), sam.gross_product.sum()
     jobless = people * sam.attribute("unemployment_rate").to_numpy()
-    if not sam.transfer("benefits").any():
+    if not sam.transfer("benefits").any() and sam.is_australian:
         sam.transfer("benefits")[:] = BENEFITS * gdp * people / people.sum()
         yield f"benefits of {BENEFITS:.1%} of GDP, equal a head"
-    if not sam.transfer("unemployment benefits").any():
+    if not sam.transfer("unemployment benefits").any() and sam.is_australian:
         sam.transfer("unemployment benefits")[:] = UNEMPLOYMENT_BENEFITS * gdp * jobless / jobless.sum()
         yield f"unemployment benefits of {UNEMPLOYMENT_BENEFITS:.1%} of GDP"
     untaxed = not sam.transfer("income tax").any()
@@ -142,9 +144,15 @@ def _transfers(sam: RegionalSam) -> Iterator[str]:
         yield "grants that share the GST equally a head, and tied grants that cover any state deficit"
     if untaxed and not sam.is_australian:
         incomes = household_incomes(sam).sum(axis=0)
-        rate = np.clip(-federal_balances(sam).sum() / incomes.sum(), *BALANCING_TAX)
+        surplus = federal_balances(sam).sum() + state_surpluses(sam).sum()
+        rate = np.clip(-surplus / incomes.sum(), *BALANCING_TAX)
         sam.transfer("income tax")[:] = rate * incomes
-        yield f"income tax of {rate:.1%} of household income, to balance the federal budget as nearly as it can"
+        yield f"income tax of {rate:.1%} of household income, to balance governments' budgets as nearly as it can"
+
+
+def has_one_government(sam: RegionalSam) -> bool:
+    """Whether its state government is only a share of a national one, with no payroll tax to balance its budget."""
+    return len(sam.regions) == 1 and not sam.is_australian and not sam.cost("state payroll tax").any()
 
 
 def household_incomes(sam: RegionalSam) -> np.ndarray:

@@ -19,7 +19,7 @@ from fedcge.sam.regional import RegionalSam, ratio
 from ..cells import cells, keys, rows
 from .assumptions import OTHER_SOURCES, household_incomes
 from .economy import Parts
-from .records import HouseholdRecords
+from .records import REPRESENTATIVE, HouseholdRecords
 
 PERSONS = 2.5  # in a household, where the records do not say
 MOST_CONTRASTS = 12
@@ -60,6 +60,7 @@ def reconcile(sam: RegionalSam, records: HouseholdRecords, parts: Parts) -> list
         tax_relativity=cells(by_source / parts.parameters["base_tax_rate"], (sources, R)),
         category_contents=rows(contents, (categories, R, sam.commodities), has_price),
         household_label=records.label,
+        households_differ=records.label != REPRESENTATIVE,
         household_names=list(zip(frame.index, (R[r] for r in region.tolist()), strict=True)),
         household_records={
             "region": region,
@@ -200,6 +201,11 @@ def _moments(sam: RegionalSam, found: Sequence[_Region], categories: Sequence[st
 
 
 def _notes(sam: RegionalSam, records: HouseholdRecords, found: Sequence[_Region], sources: Sequence[str]) -> list[str]:
+    if records.label == REPRESENTATIVE:
+        return [
+            "The data has no household records, so there are no results by decile, and none on inequality or poverty. "
+            f"The option households can give some. A household is taken to have {PERSONS:g} people."
+        ]
     count = len(records.frame)
     notes = [f"Households: {count:,} {records.label} records ({records.file}), scaled to the SAM's totals."]
     for flag, names, text in (

@@ -15,11 +15,11 @@ from fedcge.sam.regional import RegionalSam
 from fedcge.sam.regional_file import read_regional
 
 from . import dynamics
-from .assumptions import complete
+from .assumptions import complete, has_one_government
 from .economy import economy
 from .households import reconcile
 from .records import HouseholdRecords, read_households, read_sheets
-from .synthetic import LAYOUT, standard_links, synthetic_households
+from .synthetic import LAYOUT, standard_links, usual_households
 
 DATA = "regions.xlsx"
 SHEETS = ("mmrf households", "mmrf mapping")
@@ -36,7 +36,7 @@ ELASTICITIES = {
     "labour_supply_elasticity": ("regions", "", "beta: of labour supply to the real wage after tax; 0.15"),
 }
 OPTIONS = {name: Option(doc, minimum=0, indexed=True) for name, (_, _, doc) in ELASTICITIES.items()} | {
-    "households": Option("Household records (xlsx, xls or CSV) in place of the synthetic ones", kind="file"),
+    "households": Option("Household records (xlsx, xls or CSV) in place of any synthetic ones", kind="file"),
     "household_mapping": Option("What their columns are, if they have no sheet 'mapping'", kind="file"),
     "each_household": Option("Report every household's price index and real income", False),
     **dynamics.OPTIONS,
@@ -82,7 +82,7 @@ class _BaseYear:
 def read_records(
     data: DataBook, sam: RegionalSam, households: Path | None = None, household_mapping: Path | None = None
 ) -> HouseholdRecords:
-    """The records in the file given, or else in the data workbook, or else the synthetic ones."""
+    """The records in the file given, or else in the data workbook, or else the usual ones."""
     sheet, mapping = (data.sheet(name) if data.find(name) else None for name in SHEETS)
     if households is not None:
         records = read_households(households, household_mapping, LAYOUT)
@@ -93,15 +93,15 @@ def read_records(
     elif mapping is not None:
         raise InputError(Problem(f"It maps no records. Add the sheet '{SHEETS[0]}'.", data.file, mapping.name))
     else:
-        return synthetic_households(sam)
+        return usual_households(sam)
     return replace(records, links=standard_links(sam)) if tuple(records.links) == LAYOUT else records
 
 
 def calibrate_economy(sam: RegionalSam, records: HouseholdRecords | None = None) -> Benchmark:
-    """The benchmark for `add_economy`, with the synthetic households unless others are given."""
+    """The benchmark for `add_economy`, with the usual households unless others are given."""
     sam = complete(sam)
     parts = economy(sam)
-    notes = reconcile(sam, records or synthetic_households(sam), parts)
+    notes = reconcile(sam, records or usual_households(sam), parts)
     for name, (index, column, _) in ELASTICITIES.items():
         keys = parts.sets[index]
         if index == "regions":
@@ -112,6 +112,7 @@ def calibrate_economy(sam: RegionalSam, records: HouseholdRecords | None = None)
             parts.parameters[name] = first.reindex(labels.get_level_values(0)).set_axis(labels)
     trade = sam.demand("exports").sum() - sam.imports[..., 0].sum()
     parts.parameters.update(dynamics.DEFAULTS, listed_households=[], base_trade_balance=float(trade))
+    parts.parameters["one_government"] = has_one_government(sam)
     parts.values.update(dynamics.START)
     provenance = replace(sam.provenance, notes=(*sam.provenance.notes, *notes))
     return Benchmark(parts.sets, parts.values, parts.parameters, provenance, sam.groups)

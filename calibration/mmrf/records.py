@@ -19,6 +19,8 @@ from fedcge.tables.table import Row, SheetTable
 
 KINDS = ("spending", "income", "income tax", "ignore")
 REQUIRED, SIZES = ("household", "region", "weight"), ("persons", "equivalent_size")
+#: The label of records that only stand for each region's average.
+REPRESENTATIVE = "representative"
 
 
 @dataclass(frozen=True)

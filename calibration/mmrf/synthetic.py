@@ -1,4 +1,4 @@
-"""The bundled synthetic households, and their mapping to any multi-region SAM."""
+"""The households of a SAM that comes with no records: the bundled synthetic ones, or one for each region."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from fedcge.basics.text import fold
 from fedcge.sam.regional import RegionalSam
 
 from .assumptions import OTHER_SOURCES
-from .records import HouseholdRecords, Link
+from .records import REPRESENTATIVE, HouseholdRecords, Link
 
 FILE = "mmrf-households.csv"
 STATES = ["NSW", "VIC", "QLD", "SA", "WA", "TAS", "NT", "ACT"]
@@ -74,3 +74,11 @@ def synthetic_households(sam: RegionalSam) -> HouseholdRecords:
         return records
     place = records.frame[records.columns("income")].sum(axis=1).rank(method="first").to_numpy(int)
     return replace(records, frame=records.frame.assign(region=np.array(sam.regions)[place % len(sam.regions)]))
+
+
+def usual_households(sam: RegionalSam) -> HouseholdRecords:
+    """The synthetic records are shaped like Australia's. Elsewhere, all of a region's households are alike."""
+    if sam.is_australian:
+        return synthetic_households(sam)
+    frame = pd.DataFrame({"region": sam.regions, "weight": 1.0, "income": 1.0, "spending": 1.0}, sam.regions)
+    return HouseholdRecords(frame, [Link("income", "income"), Link("spending", "spending")], REPRESENTATIVE)

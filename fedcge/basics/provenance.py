@@ -8,6 +8,19 @@ from dataclasses import dataclass
 LABELS = ("published", "constructed", "reconstructed", "illustrative", "synthetic", "unlabelled")
 #: The unit of data whose source states none.
 UNSTATED = "table units"
+_IN_DOLLARS = re.compile(r"\$|dollar|\b(AUD|CAD|HKD|NZD|SGD|USD)\b", re.IGNORECASE)
+#: In other money: whole units, and then words within a sentence.
+_WORDS = {"cents": "%", "$ for each $": "ratio"}
+_PHRASES = [
+    (re.compile(rf"\b{words}\b"), others)
+    for words, others in (
+        ("dollar for dollar", "in full"),
+        ("the most dollars", "the most in value"),
+        ("dollars", "money"),
+        ("dollar of", "unit of"),
+        ("dollar", "unit of money"),
+    )
+]
 
 
 @dataclass(frozen=True)
@@ -30,9 +43,13 @@ class Provenance:
         return f"{self.label}, then edited" if self.edited else self.label
 
     def in_units(self, text: str) -> str:
-        """A unit or a sentence that was written for $m and $ a head, in this data's own money."""
-        if not self.unit or "$" not in text:
+        """A unit or a sentence that was written for $m, $ a head and dollars, in this data's own money."""
+        if not self.unit:
             return text
+        if not _IN_DOLLARS.search(self.unit):
+            text = _WORDS.get(text, text)
+            for words, others in _PHRASES:
+                text = words.sub(others, text)
         # Population is in millions, so an amount a head is in millionths of the unit.
         currency, _, scale = self.unit.rpartition(" ")
         smaller = {"million": "", "billion": " thousand", "trillion": " million"}

@@ -44,10 +44,10 @@ def exhibits(notes: Notes, benchmark: Benchmark, result: Result) -> list[Table]:
     return [exhibit.reworded(data.in_units) if data.unit else exhibit for exhibit in made]
 
 
-def briefing(notes: Notes, options: Mapping[str, Option]) -> Briefing:
+def briefing(notes: Notes, benchmark: Benchmark, options: Mapping[str, Option]) -> Briefing:
     return replace(
         notes.briefing,
         closures={name: one.description for name, one in notes.named_closures.items()},
-        options={name: option.description for name, option in options.items()},
+        options={name: benchmark.provenance.in_units(option.description) for name, option in options.items()},
         defaults={name: option_text(option.default) for name, option in options.items()},
     )

@@ -356,7 +356,7 @@ class Model(Studies, Described):
             inputs=(self.source.path,) if self.source else (),
             _make_exhibits=partial(labelling.exhibits, system.notes, self.benchmark),
             _conditions=sides,
-            _briefing=labelling.briefing(system.notes, self.source.options if self.source else {}),
+            _briefing=labelling.briefing(system.notes, self.benchmark, self.source.options if self.source else {}),
         )
         return slips.with_cautions(with_first_rounds(result, system.notes.amounts, self.benchmark))
 

@@ -86,6 +86,7 @@ class Briefs:
     """The part of `Declarations` that reports read."""
 
     notes: Any
+    _money: Callable[[str], str]
 
     def lever(
         self,
@@ -115,6 +116,7 @@ class Briefs:
         self.notes.amounts.pop(variable, None)
         if amounts:
             self.notes.amounts[variable] = amounts
+        name, advice = self._money(name), self._money(advice)
         self.notes.briefing.levers[variable] = Lever(name, effect, base, now, advice, scale, bool(amounts))
 
     def finding(
@@ -124,6 +126,7 @@ class Briefs:
 
         The first with an index is the one that is drawn. If its elements' changes `adds_up`, the total is given.
         """
+        subject = self._money(subject)
         self.notes.briefing.findings.append(Finding(variable, _checked(measure, variable), subject, decimals, adds_up))
 
     def plausible(self, variable: str, low: float = -math.inf, high: float = math.inf, measure: str = "value") -> None:

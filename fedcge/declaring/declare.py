@@ -193,7 +193,7 @@ class Declarations(OverTime, Briefs):
         parameter = self._add(name, pyo.Param(*_sets(index), mutable=True, within=pyo.Reals, doc=doc))
         for key, number in self._initial(name, parameter, value).items():
             parameter[key] = number
-        self.notes.about[name] = About(doc, "", symbol, None, False)
+        self.notes.about[name] = About(self._money(doc), "", symbol, None, False)
         return parameter
 
     def definition(
@@ -260,7 +260,7 @@ class Declarations(OverTime, Briefs):
 
     def numeraire(self, variable: str | None, description: str) -> None:
         """States the numeraire, as 'price' or 'price[LAB]'. A model at fixed prices gives None."""
-        self.notes.numeraire, self.notes.numeraire_text = variable or "", description
+        self.notes.numeraire, self.notes.numeraire_text = variable or "", self._money(description)
 
     def closure(self, description: str) -> None:
         """Says in a sentence or two what the closure that the model is built with assumes."""
@@ -314,7 +314,7 @@ class Declarations(OverTime, Briefs):
         """Puts the variable's 'change', 'percent' or 'value' at the top of summaries: all, or where it is not 0."""
         if measure not in MEASURES:
             raise ModelError(f"Headline '{title}': the measure must be one of {', '.join(MEASURES)}.")
-        self.notes.headlines.append(Headline(variable, measure, title, decimals, unless_zero))
+        self.notes.headlines.append(Headline(variable, measure, self._money(title), decimals, unless_zero))
 
     def exhibits(self, function: Rule) -> Rule:
         """Decorates `f(result, benchmark)`, which yields more tables and charts for the reports."""

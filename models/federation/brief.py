@@ -66,9 +66,10 @@ def add_brief(m: Any, d: Declarations) -> None:
     d.finding("general_grants", "change", "General grants", -1)
     d.finding("real_gross_product", "change", "Real gross state product", 0, adds_up=True)
     d.finding("jobs", "change", "Jobs", -1, adds_up=True)
-    among = among_whom(b)
-    d.finding("national_decile_welfare", "change", f"Welfare{among}" if among else "Household welfare", 0)
-    d.finding("national_poverty_rate", "change", f"The national poverty rate{among}", 3)
+    if b["households_differ"]:
+        among = among_whom(b)
+        d.finding("national_decile_welfare", "change", f"Welfare{among}" if among else "Household welfare", 0)
+        d.finding("national_poverty_rate", "change", f"The national poverty rate{among}", 3)
     taxes = "taxes" if b["long_run"] else "payroll tax"
     states = (
         "balances its budget by choosing its {} and spending"

@@ -36,8 +36,9 @@ def exhibits(result: Result, b: Benchmark) -> Iterator[Table]:
     causes = causes.reindex(welfare.index).assign(Welfare=welfare).rename_axis("region")
     note = "The causes add up exactly to the welfare of each state's base-year residents, before rounding."
     yield Table("Welfare by cause", causes, "$ a head", note, 0, featured=True)
-    yield decile_bridge(result, b, sources)
-    yield poverty(result, b)
+    if b["households_differ"]:
+        yield decile_bridge(result, b, sources)
+        yield poverty(result, b)
     responses = {
         "General grants ($m)": result["general_grants"]["change"],
         "Tied grants ($m)": result["tied_grants"]["change"],
@@ -53,9 +54,10 @@ def exhibits(result: Result, b: Benchmark) -> Iterator[Table]:
     yield Heatmap("Services a head, by program", across("provision", "percent"), PERCENT, decimals=2)
     note = "The parts add up to the welfare of each state's base-year residents."
     yield Bars("Sources of welfare", sources, "$ a head", note, 0, stacked=True, featured=True)
-    note = f"Households are {b['household_label']}, and ranked by base disposable income."
-    deciles = across("decile_welfare", "change").assign(**{NATION: result["national_decile_welfare"]["change"]})
-    yield Heatmap("Welfare by decile and state", deciles, "$ a household", note, 0)
+    if b["households_differ"]:
+        note = f"Households are {b['household_label']}, and ranked by base disposable income."
+        deciles = across("decile_welfare", "change").assign(**{NATION: result["national_decile_welfare"]["change"]})
+        yield Heatmap("Welfare by decile and state", deciles, "$ a household", note, 0)
     moved = across("output", "change")
     output = across("output", "percent").assign(
         **{NATION: 100 * moved.sum(axis=1) / across("output", "base").sum(axis=1)}

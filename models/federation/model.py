@@ -122,7 +122,8 @@ def build(b: Benchmark) -> pyo.ConcreteModel:
     d.headline("excess_burden", "value", "Excess burden per dollar returned", 0, unless_zero=True)
     d.headline("real_gdp", "percent", "Real GDP", 2)
     d.headline("national_program_volume", "change", "State services", 0)
-    d.headline("national_decile_welfare", "change", "Welfare by decile", 0)
+    if b["households_differ"]:
+        d.headline("national_decile_welfare", "change", "Welfare by decile", 0)
     d.headline("real_gross_product", "change", "Real gross state product", 0)
     add_brief(m, d)
     d.exhibits(exhibits)

@@ -24,6 +24,7 @@ from ..mmrf.markets import household_tastes
 from ..mmrf.variables import HEAD, INDEX, MONEY, REAL_HEAD
 
 PROPERTY, DOLE = "non-labour", "unemployment benefits"
+_WHO = "of the state's base-year residents, movers included"
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(24)
 
 
@@ -241,10 +242,9 @@ def _returned(values: Values) -> float:
 
 def add_welfare(m: Any, d: Declarations) -> None:
     """Equivalent variations since the base year, for people grouped by where they lived then."""
-    regions, kept = list(m.regions), list[Households]()
-    who = "of the state's base-year residents, movers included"
+    regions = list(m.regions)
 
-    @d.outcome(regions, ["region"], f"Money-metric gain {who}", "$ a head")
+    @d.outcome(regions, ["region"], f"Money-metric gain {_WHO}", "$ a head")
     def welfare_per_capita(values: Values, b: Benchmark) -> Any:
         gain, held, people, mobility = _choice(values, b)
         mean = gain_so_far(gain, held, people, mobility) if held.any() else mean_gain(gain, people, mobility)
@@ -269,6 +269,13 @@ def add_welfare(m: Any, d: Declarations) -> None:
         pull = mobility * gain - held + (values.array("attraction") if b["migration"] else 0.0)
         return np.round(people * (1 - not_bettered(pull, people, 1.0, pull)), 12) + 0.0
 
+    if d.benchmark["households_differ"]:
+        _add_deciles(d, regions)
+
+
+def _add_deciles(d: Declarations, regions: list[str]) -> None:
+    kept = list[Households]()
+
     def by_decile(values: Values, b: Benchmark) -> np.ndarray:
         """Each household's own change in real income, and for each member an equal share of the state's other gains."""
         records = b["household_records"]
@@ -280,7 +287,7 @@ def add_welfare(m: Any, d: Declarations) -> None:
 
     cells = [(decile, r) for decile in DECILES for r in regions]
 
-    @d.outcome(cells, ["decile", "region"], f"Money-metric gain {who}, in its own deciles", DOLLARS)
+    @d.outcome(cells, ["decile", "region"], f"Money-metric gain {_WHO}, in its own deciles", DOLLARS)
     def decile_welfare(values: Values, b: Benchmark) -> Any:
         return by_decile(values, b)[:-1, :-1]
 

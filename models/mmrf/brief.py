@@ -96,11 +96,15 @@ def add_brief(m: Any, d: Declarations) -> None:
     d.finding("national_real_household_income", "percent", "National real household income", 2)
     d.finding("real_gross_product", "change", "Real gross state product", 0, adds_up=True)
     d.finding("jobs", "change", "Jobs", -1, adds_up=True)
-    among = among_whom(d.benchmark)
-    d.finding("national_decile_income", "percent", f"Real income{among}", 2)
-    d.finding("national_poverty_rate", "change", f"The poverty rate{among}", 3)
+    if d.benchmark["households_differ"]:
+        among = among_whom(d.benchmark)
+        d.finding("national_decile_income", "percent", f"Real income{among}", 2)
+        d.finding("national_poverty_rate", "change", f"The poverty rate{among}", 3)
+    adjusts = (
+        "The rate of income tax adjusts" if d.benchmark["one_government"] else "Income tax and payroll tax rates adjust"
+    )
     d.brief(
-        pays="Governments hold their real spending and surpluses. Income tax and payroll tax rates adjust.",
+        pays=f"Governments hold their real spending and surpluses. {adjusts}.",
         adjusting=(*ADJUSTING[:1], "payroll_tax_rate", *ADJUSTING[1:]),
         caveat="This compares two equilibria. It leaves out the costs of getting from one to the other, and gives "
         "public services no value.",

@@ -20,36 +20,41 @@ _REQUIREMENTS = {"labour_requirement": "Labour", "input_requirement": "All input
 
 
 def exhibits(result: Result, b: Benchmark) -> Iterator[Table]:
-    regions = list(b.sets["regions"])
-    note = f"Households are {b['household_label']}."
-    ranked = f"{note} Deciles are of base disposable income, within each region and across the nation."
     income = with_nation(result["real_household_income"]["change"], result.change("national_real_household_income"))
     yield by_region(result, {"Real income ($ a household)": income})
     yield budgets(result)
-    yield Heatmap("Household real income and inequality", household_effects(result), PERCENT, ranked, 2, featured=True)
-    households = Households(b["household_records"])
-    before, after = (households.at(Values(result.catalogue, point)) for point in (result.before, result.after))
-    parts = _contributions(households, before, after)
-    by_decile = pd.DataFrame(
-        {name: part[:, -1] for name, part in parts.items()}, pd.Index([*DECILES, ALL], name="decile")
-    )
-    places = pd.Index([*regions, NATION], name="region")
-    regional = pd.DataFrame({name: part[-1] for name, part in parts.items()}, places)
-    split = f"{note} The parts add up to the change in real income, at the starting populations."
-    yield Bars(
-        "Sources of the change, by decile", by_decile, "percentage points", split, 2, stacked=True, featured=True
-    )
-    yield Bars("Sources of the change, by region", regional, "percentage points", split, 2, stacked=True, featured=True)
-    yield poverty(result, b)
-    gain, least = after.real - before.real, _UNCHANGED * np.abs(before.real)
-    for title, chosen in (("Winners", gain > least), ("Losers", gain < -least)):
-        frame = pd.DataFrame(100 * households.means(chosen, before.weight), by_decile.index, places.rename(None))
-        yield Table(title, frame, "% of households", note, 0)
+    yield from _of_households(result, b)
     yield Table("Regional effects", regional_effects(result), PERCENT, "Incomes are nominal and before tax.", 2)
     technology = industry_effects(result)
     if len(technology):
         note = f"Input per unit of output, so a fall is a gain. At most {_MOST_INDUSTRIES} industries are shown."
         yield Table("Technical change", technology, PERCENT, note, 1)
+
+
+def _of_households(result: Result, b: Benchmark) -> Iterator[Table]:
+    note, households = f"Households are {b['household_label']}.", Households(b["household_records"])
+    before, after = (households.at(Values(result.catalogue, point)) for point in (result.before, result.after))
+    parts = _contributions(households, before, after)
+    deciles, places = pd.Index([*DECILES, ALL], name="decile"), pd.Index([*b.sets["regions"], NATION], name="region")
+
+    def sources(by: str, frame: pd.DataFrame) -> Bars:
+        split = f"{note} The parts add up to the change in real income, at the starting populations."
+        title = f"Sources of the change, by {by}"
+        return Bars(title, frame, "percentage points", split, 2, stacked=True, featured=True)
+
+    regional = sources("region", pd.DataFrame({name: part[-1] for name, part in parts.items()}, places))
+    if not b["households_differ"]:
+        yield regional
+        return
+    ranked = f"{note} Deciles are of base disposable income, within each region and across the nation."
+    yield Heatmap("Household real income and inequality", household_effects(result), PERCENT, ranked, 2, featured=True)
+    yield sources("decile", pd.DataFrame({name: part[:, -1] for name, part in parts.items()}, deciles))
+    yield regional
+    yield poverty(result, b)
+    gain, least = after.real - before.real, _UNCHANGED * np.abs(before.real)
+    for title, chosen in (("Winners", gain > least), ("Losers", gain < -least)):
+        frame = pd.DataFrame(100 * households.means(chosen, before.weight), deciles, places.rename(None))
+        yield Table(title, frame, "% of households", note, 0)
 
 
 def with_nation(regional: pd.Series, national: float | None = None) -> pd.Series:

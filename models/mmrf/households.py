@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -154,6 +154,32 @@ def add_distribution(m: Any, d: Declarations) -> None:
     def national_real_household_income(values: Values, b: Benchmark) -> Any:
         return means(values, b)[-1, -1]
 
+    if d.benchmark["households_differ"]:
+        _add_inequality(d, regions, households, means)
+
+    @d.outcome(None, [], "Largest gap between labour supply and its record-by-record sum", "relative")
+    def labour_supply_error(values: Values, b: Benchmark) -> Any:
+        return round(np.abs(households(b).supply_errors(values)).max(), 13)
+
+    if labels := d.benchmark["listed_households"]:
+
+        @d.outcome(labels, ["household", "region"], "(20) The household's own price index", "index")
+        def household_price_index(values: Values, b: Benchmark) -> Any:
+            return households(b).at(values).price_index
+
+        @d.outcome(labels, ["household", "region"], "(23) The household's real disposable income", "$, base prices")
+        def household_income(values: Values, b: Benchmark) -> Any:
+            return households(b).at(values).real
+
+    d.cautions(_doubts)
+
+
+def _add_inequality(
+    d: Declarations,
+    regions: list[str],
+    households: Callable[[Benchmark], Households],
+    means: Callable[[Values, Benchmark], np.ndarray],
+) -> None:
     cells = [(decile, r) for decile in DECILES for r in regions]
 
     @d.outcome(cells, ["decile", "region"], "(23) Mean real disposable income in the region's own deciles", DOLLARS)
@@ -181,22 +207,6 @@ def add_distribution(m: Any, d: Declarations) -> None:
     @d.outcome(None, [], f"National poverty rate; {poor}", "share")
     def national_poverty_rate(values: Values, b: Benchmark) -> Any:
         return households(b).poverty(households(b).at(values))[-1]
-
-    @d.outcome(None, [], "Largest gap between labour supply and its record-by-record sum", "relative")
-    def labour_supply_error(values: Values, b: Benchmark) -> Any:
-        return round(np.abs(households(b).supply_errors(values)).max(), 13)
-
-    if labels := d.benchmark["listed_households"]:
-
-        @d.outcome(labels, ["household", "region"], "(20) The household's own price index", "index")
-        def household_price_index(values: Values, b: Benchmark) -> Any:
-            return households(b).at(values).price_index
-
-        @d.outcome(labels, ["household", "region"], "(23) The household's real disposable income", "$, base prices")
-        def household_income(values: Values, b: Benchmark) -> Any:
-            return households(b).at(values).real
-
-    d.cautions(_doubts)
 
 
 def _doubts(values: Values, b: Benchmark) -> Iterator[str]:

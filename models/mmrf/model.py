@@ -65,16 +65,23 @@ def build(b: Benchmark) -> pyo.ConcreteModel:
     add_economy(m, d, early=[add_yearly_variables])
     add_closures(m, d)
     add_dynamics(m, d)
+    budgets = "The income tax rate holds the federal surplus, and payroll tax rates hold the states'."
+    if b["one_government"]:  # so the assumed division between the two levels changes no other result
+        m.payroll_tax_rate.fix()
+        m.federal_support.unfix()
+        budgets = "The income tax rate holds the surpluses of both levels of government."
     d.closure(
         "Long run, but for any swaps. National capital is fixed and mobile; land, population and real government "
-        "demand are fixed. The income tax rate holds the federal surplus, and payroll tax rates hold the states'. "
+        f"demand are fixed. {budgets} "
         "Households save a fixed share, investment follows capital, and the trade balance adjusts."
     )
     d.headline("national_real_household_income", "percent", "Real household income", 2)
     d.headline("real_gdp", "percent", "Real GDP", 2)
-    d.headline("national_gini", "percent", "Gini coefficient", 2)
+    if b["households_differ"]:
+        d.headline("national_gini", "percent", "Gini coefficient", 2)
     d.headline("real_household_income", "percent", "Real household income by region", 2)
-    d.headline("national_decile_income", "percent", "Real household income by decile", 2)
+    if b["households_differ"]:
+        d.headline("national_decile_income", "percent", "Real household income by decile", 2)
     d.headline("national_jobs", "change", "Jobs", 0)
     d.headline("real_gross_product", "change", "Real gross product by region", 0)
     add_brief(m, d)
