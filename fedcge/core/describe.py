@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -102,6 +103,10 @@ class Described:
     system: System
     benchmark: Benchmark
 
+    @cached_property
+    def _base_values(self) -> np.ndarray:
+        raise NotImplementedError
+
     @property
     def pyomo(self) -> Any:
         raise NotImplementedError
@@ -132,7 +137,7 @@ class Described:
 
     def algebra(self, *names: str, at: Any = None) -> Algebra:
         """These equations and definitions, or all, written out. With one name, `at` picks its elements."""
-        return Algebra(self.pyomo, self.system, self.sets, names or None, at, self.benchmark.groups)
+        return Algebra(self.pyomo, self.system, self._base_values, self.sets, names or None, at, self.benchmark.groups)
 
 
 def matching_equations(model: Described, words: str) -> list[str]:

@@ -9,6 +9,8 @@ import pytest
 from pyomo.mpec import Complementarity, complements
 
 import fedcge
+from fedcge.models.blocks import logit
+from fedcge.models.blocks.grant_rules.kinks import above_zero, least
 from helpers import cli, loaded
 
 
@@ -33,6 +35,12 @@ def market():
     m.larger = pyo.Expression(R, rule=lambda m, r: (x[r] + y + abs(x[r] - y)) / 2)
     m.own = pyo.Expression(R, rule=lambda m, r: y if r == "A & B" else -((x[r] - y) ** 2) * weight[r])
     m.twice = pyo.Expression(expr=x["C"] + x["D"] + x["C"] - 2 * x["E"] / -y)
+    m.lifted = pyo.Expression(R, rule=lambda m, r: above_zero(x[r] - least(y, unit)) * (y + above_zero(rent - y)))
+    d.exogenous("attractiveness_of_place", R, "Pull", value={r: 1 + weight[r] / 7 for r in R})
+    a = {
+        r: pyo.log(m.attractiveness_of_place[r] / (1 + weight[r] / 7)) * m.attractiveness_of_place[r] + x[r] for r in R
+    }
+    m.chosen = pyo.Expression(R, rule=lambda m, r: logit.shares({r: 20 * weight[r] for r in R}, a)[r])
     return fedcge.Model(m)
 
 
@@ -43,6 +51,7 @@ def market():
         ("cap", ["rent >= 0 complements y + rent <= 2"]),
         ("others", ["others[r] = sum(r' != r: x[r']) - x[r] / (y * unit)"]),
         ("larger", ["larger[r] = max(x[r], y)"]),
+        ("lifted", ["lifted[r] = max(x[r] - min(y, unit), 0) * max(y, rent)"]),
         ("own", ["own[r] = y", "own[r] = -k1[r] * (x[r] - y)^2"]),
         ("twice", ["twice = sum(r: k1[r] * x[r]) + 2 * x['E'] / y"]),
     ],
@@ -75,6 +84,35 @@ def test_the_text_has_the_value_of_the_pyomo_expression_away_from_the_base():
             assert ours == pytest.approx([pyo.value(side) for side in sides], rel=1e-9), name
             compared += 1
     assert compared >= 35
+
+
+def test_a_part_that_repeats_at_other_indices_gets_a_letter_and_coefficients_are_described(market):
+    assert written(market, "chosen") == [
+        "chosen[r] = k1[r] * exp(A[r] - log(0.05 * sum(r': k2[r'] * exp(A[r']))))",
+        "A[r] = B[r] - 0.05 * sum(r': k2[r'] * B[r'])",
+        "B[r] = log(k3[r] * attractiveness_of_place[r]) * attractiveness_of_place[r] + x[r]",
+    ]
+    told = "add up to 1; k2 runs from about 2 to 8; k3 is 1 over the base-year value of attractiveness_of_place."
+    assert told in str(market.algebra("chosen")).replace("\n", " ")
+
+
+def test_an_equation_in_steps_has_the_value_of_the_pyomo_expression():
+    model, random = loaded("spillover"), np.random.default_rng(0)
+    (_, _), *steps = lines = [line.split(" = ") for line in written(model, "program_choice")]
+    m, key, cases = model.pyomo.clone(), ("WA", "health"), set()
+    for _ in range(40):
+        names = {}
+        for name in set(re.findall(r"([a-z_]+)\[", " ".join(text for _, text in lines))):
+            item = m.component(name)[key if m.component(name).dim() == 2 else key[0]]
+            item.set_value(names.setdefault(name, random.uniform(0, 0.4 if "ratio" in name else 1)))
+        formulas = {left[0]: right for left, right in steps}
+        text = lines[0][1]
+        while letter := re.search(r"\b([A-Z])\[.*?\]", text):
+            text = text.replace(letter[0], f"({formulas[letter[1]]})")
+        sides = eval(re.sub(r"\[.*?\]", "", text.removeprefix("max")), names)
+        assert max(sides) == pytest.approx(pyo.value(m.program_choice[key].expr.args[1]), rel=1e-9)
+        cases.add(np.argmax(sides))
+    assert len(cases) == 3
 
 
 def test_the_command():

@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from string import ascii_lowercase
 from typing import Any
+
+import numpy as np
 
 from ...basics.errors import InputError
 from ...basics.text import count, match
 from ...declaring.catalogue import Groups
 from ...solve.system import System, building
+from .coefficients import meaning
 from .families import Family, elements, example, family, part_of
 from .notation import Latex, Plain, Writer
 from .reading import Reader, as_tuple
+from .steps import in_steps
 
 _USUAL = {"industry": "j", "origin": "s", "index": "i"}
 _ROLES = {
@@ -40,6 +45,7 @@ class Algebra:
         self,
         pyomo: Any,
         system: System,
+        base: np.ndarray,
         labels: Mapping[str, Sequence[Any]],
         names: Sequence[str] | None = None,
         at: Any = None,
@@ -48,7 +54,7 @@ class Algebra:
         rows = {entry.name: (entry, component, items) for entry, component, items in elements(pyomo, system)}
         if at is not None and len(names or ()) != 1:
             raise InputError("'at' picks elements of one equation. Name that equation.")
-        self._labels = labels
+        self._labels, self._catalogue, self._base = labels, system.catalogue, base
         self._letters = _letters(list(dict.fromkeys([*labels, *(d for e in system.rows for d in e.dimensions)])))
         self._families: list[Family] = []
         reader = Reader(system.catalogue)
@@ -64,7 +70,7 @@ class Algebra:
         used = dict.fromkeys(node.name for node in nodes if node.kind in ("index", "lookup"))
         letters = ", ".join(f"{index.format(self._letters.get(name, 'n'))} for {name}" for name in used)
         return (f"The indices are {letters}. " if used else "") + (
-            f"Each {coefficient} is a coefficient from the calibration, such as a base-year share, and each {subset} "
+            f"Each {coefficient} is a coefficient from the calibration, described under its equation. Each {subset} "
             "is a subset that the data picks out. Both are numbered afresh in each equation. A sum runs over the "
             "elements that the data has."
         )
@@ -77,10 +83,18 @@ class Algebra:
             return f"{role} for each {each}." if each else ""
         return f"{role}, for each {each}." if each else f"{role}."
 
-    def _cases(self, one: Family, marks: Plain) -> Iterator[tuple[str, str]]:
+    def _cases(self, one: Family, marks: Plain, symbol: str) -> Iterator[tuple[str, list[str], str]]:
+        """Where each case applies, its equation and steps, and a sentence on its coefficients."""
         for case in one.cases:
-            text = Writer(marks, self._letters, self._labels, one.entry.dimensions, case.keys).equation(case.node)
-            yield (f"{'In' if case.where[0].isdigit() else 'Where'} {case.where}:" if case.where else ""), text
+            writer = Writer(marks, self._letters, self._labels, one.entry.dimensions, case.keys)
+            equation, *steps = in_steps(case.node)
+            texts = [writer.equation(equation), *map(writer.step, steps)]
+            told = [
+                f"{symbol.format(number)} {meaning(value, case.node, case.keys, self._catalogue, self._base)}"
+                for number, value in writer.written.items()
+            ]
+            where = f"{'In' if case.where[0].isdigit() else 'Where'} {case.where}:" if case.where else ""
+            yield where, texts, f"Here {'; '.join(told)}." if told else ""
 
     @staticmethod
     def _others(one: Family) -> str:
@@ -91,8 +105,9 @@ class Algebra:
         blocks = [self._legend("{}", "k", "S")]
         for one in self._families:
             lines = [_sentence(f"{one.entry.name}: {one.entry.about.description}"), self._scope(one, "{}")]
-            for where, text in self._cases(one, Plain()):
-                lines += [where, "    " + text.replace("\n", "\n    ")]
+            for where, texts, told in self._cases(one, Plain(), "k{}"):
+                first, *steps = ("    " + text.replace("\n", "\n    ") for text in texts)
+                lines += [where, first, "where" * bool(steps), *steps, textwrap.fill(told.replace("`", ""), 110)]
             blocks.append("\n".join(filter(None, [*lines, self._others(one)])))
         return "\n\n".join(blocks)
 
@@ -108,8 +123,9 @@ class Algebra:
             for one in families:
                 about = _escaped(_sentence(one.entry.about.description))
                 blocks.append(" ".join(filter(None, [f"**`{one.entry.name}`**", about, self._scope(one, "*{}*")])))
-                for where, text in self._cases(one, Latex()):
-                    blocks += [_escaped(where), f"{fence[0]}\n{text}\n{fence[1]}"]
+                for where, texts, told in self._cases(one, Latex(), "*κ*<sup>({})</sup>"):
+                    first, *steps = (f"{fence[0]}\n{text}\n{fence[1]}" for text in texts)
+                    blocks += [_escaped(where), first, "where" * bool(steps), *steps, told]
                 blocks.append(_escaped(self._others(one)))
         return "\n\n".join(filter(None, blocks)) + "\n"
 

@@ -7,7 +7,7 @@ differs it becomes a coefficient. That turns the terms of a sum into one term, a
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 #: Gives the node that stands for a column of labels from one dimension.
@@ -36,16 +36,18 @@ class Node:
     sum       one term, with a `Reach` as its `value`
     ref       the variable `name` at its labels
     call      the function or relation `name` of its arguments
-    number    `value` is a float, or a tuple of all the values that it takes
+    number    `value` is a float, or a tuple of all the values that it takes over the indices in `args`
     label     `value`, from the dimension `name`
     index     a running index of the dimension `name`, told from others by `value`
-    lookup    a label of the dimension `name` that depends on the equation's indices
+    lookup    a label of the dimension `name` that depends on the indices in `args`
     """
 
     kind: str
     name: str = ""
     args: Sequence[Node] = ()
     value: Any = None
+    #: For a number, the depths of the sums along which it varies. The equation's own indices have the depth 0.
+    depths: frozenset[int] = frozenset()
     #: Equal for nodes that differ only in their labels and numbers; and for nodes that do not differ at all.
     form: int = field(init=False)
     content: int = field(init=False)
@@ -63,22 +65,35 @@ class Node:
             yield from arg.walk()
 
 
-def merge(nodes: Sequence[Node], bind: Bind) -> Node:
+def below_zero(value: Any) -> bool:
+    return all(map(below_zero, value)) if isinstance(value, tuple) else value < 0
+
+
+def negative(node: Node) -> bool:
+    """Whether a term, or a sum of terms, is subtracted."""
+    if node.kind == "sum":
+        return negative(node.args[0])
+    return node.kind == "term" and (node.name == "-" or below_zero(node.args[0].value))
+
+
+def merge(nodes: Sequence[Node], bind: Bind, depth: int) -> Node:
     """One node for several of the same form."""
     first = nodes[0]
     if first.kind == "label":
         return bind(tuple(node.value for node in nodes), first.name)
     if first.kind == "number":
         values = tuple(node.value for node in nodes)
-        return first if len(set(values)) == 1 else Node("number", value=values)
+        if len({(node.value, node.depths) for node in nodes}) == 1:
+            return first
+        return Node("number", value=values, depths=frozenset([depth]).union(*(node.depths for node in nodes)))
     if first.kind == "add":  # its terms may come in any order
         orders = [sorted(range(len(node.args)), key=[arg.form for arg in node.args].__getitem__) for node in nodes]
         columns = {
             places[0]: [node.args[place] for node, place in zip(nodes, places, strict=True)]
             for places in zip(*orders, strict=True)
         }
-        return Node("add", args=[merge(columns[place], bind) for place in sorted(columns)])
-    args = [merge(column, bind) for column in zip(*(node.args for node in nodes), strict=True)]
+        return Node("add", args=[merge(columns[place], bind, depth) for place in sorted(columns)])
+    args = [merge(column, bind, depth) for column in zip(*(node.args for node in nodes), strict=True)]
     value = first.value
     if first.kind == "sum":
         members = tuple(own for node in nodes for own in node.value.members)
@@ -103,7 +118,7 @@ def _summed(terms: list[Node], count: Callable[[Node], int]) -> list[Node]:
             return Node("label", dimension, value=labels[0])
         return indices.setdefault(labels, Node("index", dimension, value=(depth, len(indices))))
 
-    term = merge(terms, bind)
+    term = merge(terms, bind, depth)
     members = frozenset(zip(*indices, strict=True))
     if len(members) < len(terms):
         return terms  # their labels do not tell them apart
@@ -129,4 +144,12 @@ def generalise(nodes: Sequence[Node], keys: Sequence[tuple[Any, ...]], dimension
             return Node("index", dimensions[place], value=(0, place))
         return Node("label", dimension, value=labels[0]) if len(set(labels)) == 1 else Node("lookup", dimension)
 
-    return merge(nodes, bind)
+    return _indexed(merge(nodes, bind, 0), [Node("index", name, value=(0, n)) for n, name in enumerate(dimensions)])
+
+
+def _indexed(node: Node, scope: Sequence[Node]) -> Node:
+    """The node, with each coefficient and lookup given the indices that it depends on."""
+    if node.kind in ("number", "lookup"):
+        return replace(node, args=[one for one in scope if node.kind == "lookup" or one.value[0] in node.depths])
+    inner = [*scope, *node.value.indices] if node.kind == "sum" else scope
+    return replace(node, args=[_indexed(arg, inner) for arg in node.args])

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from .forms import Node, Reach
+from .forms import Node, Reach, below_zero, negative
 
 _WIDTH = 88  # of a line, in characters
 _MOST_LISTED = 3
@@ -125,6 +125,21 @@ class Writer:
         self._dimensions = dimensions
         self._scope = {(0, n): letters[dimension] for n, dimension in enumerate(dimensions)}
         self._coefficients: dict[Any, int] = {}
+        #: The values of each coefficient that has been written, by its number.
+        self.written: dict[int, Any] = {}
+
+    def step(self, node: Node) -> str:
+        """The definition of a letter that the equation used. Write these after the equation itself."""
+        self._scope, self._dimensions = {}, ()
+        self._name(node.args[0].args[0].args[1].args)
+        return self.equation(node)
+
+    def _name(self, indices: Sequence[Node]) -> None:
+        for index in indices:
+            letter = self._letters.get(index.name, "n")
+            while letter in self._scope.values():
+                letter += "'"
+            self._scope[index.value] = letter
 
     def equation(self, node: Node) -> str:
         """In lines that break between terms, and within a term only if it is too long for a line."""
@@ -143,7 +158,7 @@ class Writer:
                 yield from self._pieces(side, f" {self.marks.relations[node.name]} " if n else lead, breaking)
         elif node.kind == "add" and node.args:
             for n, term in enumerate(node.args):
-                sign = (" - " if _negative(term) else " + ") if n else lead + "-" * _negative(term)
+                sign = (" - " if negative(term) else " + ") if n else lead + "-" * negative(term)
                 yield from self._broken(term, sign) if breaking else [sign + self.write(term)]
         else:
             yield lead + (self.write(node) if node.kind != "add" else "0")
@@ -182,9 +197,9 @@ class Writer:
             case "index":
                 return self._scope[node.value]
             case "lookup":
-                return f"{self._letters.get(node.name, 'n')}({','.join(self._scope.values())})"
+                return f"{self._letters.get(node.name, 'n')}({','.join(map(self.write, node.args))})"
             case "number":
-                return self._number(node.value)
+                return self._number(node.value, [self.write(index) for index in node.args])
             case "ref":
                 return marks.at(marks.name(node.name), [self.write(arg) for arg in node.args])
             case "term":
@@ -200,20 +215,21 @@ class Writer:
                 return marks.call(node.name, [self.write(arg) for arg in node.args])
         return "".join(self._pieces(node))
 
-    def _number(self, value: Any) -> str:
-        sign = -1 if _below_zero(value) else 1
+    def _number(self, value: Any, indices: Sequence[str]) -> str:
+        sign = -1 if below_zero(value) else 1
         if isinstance(value, float) and float(f"{value:.3g}") == value:
             return self.marks.number(f"{sign * value:.12g}")
         if isinstance(value, float) and 0.3 < abs(value) < 10 and abs(3 * value - round(3 * value)) < 1e-10:
             return self.marks.open + self.marks.fraction(str(round(3 * sign * value)), "3", False) + self.marks.close
         number = self._coefficients.setdefault(_rounded(value), len(self._coefficients) + 1)
-        return self.marks.coefficient(number, list(self._scope.values()) if isinstance(value, tuple) else [])
+        self.written[number] = value
+        return self.marks.coefficient(number, indices)
 
     def _multiplied(self, factors: Sequence[Node], bracket: bool) -> list[str]:
         def needs(one: Node) -> bool:
             if one.kind != "add" or (len(factors) == 1 and not bracket):
                 return False
-            if len(one.args) > 1 or _negative(one.args[0]):
+            if len(one.args) > 1 or negative(one.args[0]):
                 return True
             return isinstance(self.marks, Latex) and (one is not factors[-1] or len(factors) == 1)  # a lone sum
 
@@ -231,11 +247,7 @@ class Writer:
     def _inside(self, node: Node) -> Iterator[str]:
         """Gives a sum's indices their letters, and says what they run over."""
         reach, outer = node.value, dict(self._scope)
-        for index in reach.indices:
-            letter = self._letters.get(index.name, "n")
-            while letter in self._scope.values():
-                letter += "'"
-            self._scope[index.value] = letter
+        self._name(reach.indices)
         weighted = isinstance(node.args[0].args[0].value, tuple)  # and so may have no weight where it has no term
         over = ",".join(self._scope[index.value] for index in reach.indices)
         if not reach.whole and not weighted:
@@ -259,6 +271,9 @@ class Writer:
                 return marks.unequal + ", ".join(map(marks.label, outside))
             if 0 < len(inside) <= _MOST_LISTED:
                 return marks.member + marks.braces(", ".join(map(marks.label, inside)))
+        if same and len(reach.indices) > 1 and len(reach.members[0]) <= _MOST_LISTED:
+            listed = sorted(f"({', '.join(map(marks.label, one))})" for one in reach.members[0])
+            return marks.member + marks.braces(", ".join(listed))
         number = self._coefficients.setdefault(reach.members, len(self._coefficients) + 1)
         name = f"S^{{({number})}}" if isinstance(marks, Latex) else f"S{number}"
         return marks.member + marks.at(name, [] if same else outer)
@@ -270,23 +285,13 @@ def _shown(term: Node) -> list[Node]:
     return rest if number.value in (1.0, -1.0) and rest else [number, *rest]
 
 
-def _below_zero(value: Any) -> bool:
-    return all(map(_below_zero, value)) if isinstance(value, tuple) else value < 0
-
-
 def _rounded(value: Any) -> Any:
     return tuple(map(_rounded, value)) if isinstance(value, tuple) else float(f"{abs(value):.9g}")
 
 
-def _negative(node: Node) -> bool:
-    if node.kind == "sum":
-        return _negative(node.args[0])
-    return node.kind == "term" and (node.name == "-" or _below_zero(node.args[0].value))
-
-
 def _atom(node: Node) -> bool:
     """Whether an expression is one number or one variable."""
-    if len(node.args) != 1 or node.args[0].kind != "term" or _negative(node.args[0]):
+    if len(node.args) != 1 or node.args[0].kind != "term" or negative(node.args[0]):
         return False
     number, *factors = node.args[0].args
     return not factors or (number.value == 1.0 and [one.kind for one in factors] == ["ref"])

@@ -30,6 +30,7 @@ class Reader:
         self._catalogue = catalogue
         self._references: dict[int, Node] = {}
         self._inside: dict[int, list[_Term]] = {}  # of each absolute value
+        self._positive: dict[int, list[_Term]] = {}  # the d of each max(d, 0)
         self._counts: dict[tuple[str, tuple[int, ...]], Counter[tuple[Any, ...]]] = {}
 
     def statement(self, item: Any) -> Node:
@@ -63,7 +64,7 @@ class Reader:
             written = getattr(e.parent_component(), "written_as", None)
             return self._terms(written(e.index())) if written else [_Term(1.0, (self._reference(e),))]
         if isinstance(e, expr.SumExpression):
-            return self._kink(_combined([term for arg in e.args for term in self._terms(arg)]))
+            return self._clipped(self._kink(_combined([term for arg in e.args for term in self._terms(arg)])))
         if isinstance(e, expr.NegationExpression):
             return _scaled(self._terms(e.args[0]), -1)
         if isinstance(e, expr.ProductExpression | expr.DivisionExpression):
@@ -88,7 +89,29 @@ class Reader:
         sides = [_scaled(_combined(rest + _scaled(self._inside[last.content], way)), 0.5) for way in (1, -1)]
         if sum(map(len, sides)) > len(rest):
             return terms
-        return [_Term(2.0, (Node("call", "max" if sign > 0 else "min", [self._added(side) for side in sides]),))]
+        node = self._extreme(sign, sides)
+        if sign > 0 and not sides[1]:
+            self._positive[node.content] = sides[0]
+        return [_Term(2.0, (node,))]
+
+    def _clipped(self, terms: list[_Term]) -> list[_Term]:
+        """A sum r + max(d, 0) is the larger of r and r + d. It too is written so where that is shorter."""
+        if len(terms) < 2 or abs(terms[-1].number) != 1 or len(terms[-1].factors) != 1:
+            return terms
+        *rest, (sign, (last,)) = terms
+        inside = self._positive.get(last.content, [])
+        other = _combined(rest + _scaled(inside, sign))
+        return terms if len(rest) + len(other) > len(inside) else [_Term(1.0, (self._extreme(sign, [rest, other]),))]
+
+    def _extreme(self, sign: float, sides: list[list[_Term]]) -> Node:
+        """The largest or the smallest of the sides. One that is itself such a choice gives its own sides."""
+        name, args = "max" if sign > 0 else "min", list[Node]()
+        for side in sides:
+            inner = side[0].factors if len(side) == 1 and side[0].number == 1 else ()
+            args += (
+                inner[0].args if [(one.kind, one.name) for one in inner] == [("call", name)] else [self._added(side)]
+            )
+        return Node("call", name, args)
 
     def _product(self, left: list[_Term], right: list[_Term], divide: bool) -> list[_Term]:
         if not left or not right:
