@@ -50,10 +50,17 @@ _THESAURUS = {
     "province": "state, region",
     "hospitals": "health",
     "schools": "education",
-    "house, home": "housing, dwelling",
+    "house, home, housing": "housing, dwelling",
+    "house price, home price, housing price, housing cost, property price": "housing rent, output price, land rent",
+    "land price, land value": "land rent, housing rent, business rent",
     "commuting, commute": "travel",
     "labor": "labour",
     "per capita, per person, per head, a head": "per capita, per person, a head",
+}
+#: What is wanted when the name of an industry is the whole query, since that matches everything indexed by industry.
+_ALONE = {
+    "iron ore, coal, minerals": "commodity price, world export price, mining output, land supply, mining",
+    "house, home, housing": "housing, output price, land rent, conveyance duty, dwelling",
 }
 _IDLE = {"a", "an", "and", "by", "effect", "for", "from", "how", "in", "is", "of", "on", "s", "the", "to", "what"}
 Words = tuple[str, ...]
@@ -77,18 +84,18 @@ def same_words(one: str, other: str) -> bool:
     return _words(one) == _words(other)
 
 
-@lru_cache(maxsize=1)
-def _meanings() -> dict[Words, list[Words]]:
+@lru_cache(maxsize=2)
+def _meanings(alone: bool) -> dict[Words, list[Words]]:
     return {
         _words(said): [_words(one) for one in meant.split(",")]
-        for sayings, meant in _THESAURUS.items()
+        for sayings, meant in (_ALONE if alone else _THESAURUS).items()
         for said in sayings.split(",")
     }
 
 
 def _ideas(query: Words, known: set[str]) -> list[dict[Words, float]]:
     """Each word or set phrase of the query, as the ways to say it, with a weight for each."""
-    ideas, meanings = [], _meanings()
+    ideas, meanings = [], _meanings(query in _meanings(True))
     while query:
         said = next((query[:n] for n in range(len(query), 1, -1) if query[:n] in meanings), query[:1])
         ways = {meant: 0.9 - 0.1 * n for n, meant in enumerate(meanings.get(said, ()))} | {said: 1.0}

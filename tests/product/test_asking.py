@@ -81,6 +81,9 @@ def test_replacing_a_templates_scenarios_gives_one_message(tmp_path):
         ("iron ore prices", "commodity_price"),
         ("royalties", "state_production_tax"),
         ("popluation", "population"),
+        ("iron ore", "commodity_price"),
+        ("iron ore exports", "exports"),
+        ("house prices", "output_price"),
     ],
 )
 def test_search_by_ordinary_words(words, best):
