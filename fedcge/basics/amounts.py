@@ -8,6 +8,8 @@ from collections.abc import Sequence
 
 _BARE = ("", "index", "ratio", "weight", "coefficient", "exponent", "relative", "0 to 1", "national average = 1")
 _SHARES = ("rate", "share")
+#: 'a head' and the like, as units and titles have them. After a figure they are someone's own words.
+_EACH = re.compile(r"(?<=[^\d\s] )a (head|household|tonne)(?=$|[,;)]| \()")
 _CODE = re.compile(r"\b[a-z][a-z\d]*(?:_[a-z\d]+)+\b")
 
 
@@ -24,9 +26,14 @@ def is_share(unit: str) -> bool:
     return unit in _SHARES
 
 
+def with_per(text: str) -> str:
+    """A unit or a title as readers see it: '$ per person' for '$ a head'. Programs rely on the shorter form."""
+    return _EACH.sub(lambda found: f"per {found[1].replace('head', 'person')}", text)
+
+
 def amount(value: float, unit: str, digits: int = 3, change: bool = False, short: bool = False) -> str:
     """'$1.2b a year', '15%', '4,500'. A `change` in a rate is in points. If `short`, words after money are left off."""
-    unit = unit.partition(", base")[0]
+    unit = with_per(unit.partition(", base")[0])
     sign, size = "-" if value < 0 else "", abs(value)
     if unit == "%" or is_share(unit):
         points = change and unit != "%"
@@ -34,7 +41,7 @@ def amount(value: float, unit: str, digits: int = 3, change: bool = False, short
     if unit in ("million", "million people"):
         return f"{number(value, digits)} million" if size >= 1 else number(round(value * 1e6), digits)
     if unit in ("persons", "cents") and size < 100:
-        return f"{round(value):d}" + " cents" * (unit == "cents")
+        return f"{round(value):d}" + (" cent" + "s" * (round(size) != 1)) * (unit == "cents")
     if unit in _BARE or unit == "persons":
         return number(value, digits)
     if money := re.fullmatch(r"\$(m\b)?(.*)", unit):

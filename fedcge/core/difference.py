@@ -47,13 +47,11 @@ class Difference:
     def __getitem__(self, name: str) -> pd.DataFrame:
         ours, theirs = self.first[name], self.second[name]
         if not self._alike(name):
-            raise InputError(f"'{name}' has another index or unit in '{self.second.name}'. Compare them by hand.")
+            raise InputError(f"'{name}' has a different index or unit in '{self.second.name}'. Compare them by hand.")
         index = ours.index.union(theirs.index, sort=False)
         a, b = ours.reindex(index), theirs.reindex(index)
         columns = (a["change"], b["change"], a["change"] - b["change"], a["percent"] - b["percent"])
-        frame = pd.DataFrame(dict(zip(COLUMNS, columns, strict=True)))
-        frame.attrs = dict(ours.attrs)
-        return frame
+        return self.first.catalogue[name].described(pd.DataFrame(dict(zip(COLUMNS, columns, strict=True))))
 
     def change(self, name: str, at: Any = None) -> float:
         """How much more one element changes in the first result, in its own unit."""
@@ -87,5 +85,6 @@ class Difference:
         return "\n".join([text, *self._doubts()])
 
     def _doubts(self) -> list[str]:
-        other = [] if self.first.provenance == self.second.provenance else [f"Second's data: {self.second.provenance}"]
+        data = self.second.provenance
+        other = [] if self.first.provenance == data else [f"The second result's data: {data}"]
         return other + [f"{result.name}: {note}" for result in (self.first, self.second) for note in result.notes]

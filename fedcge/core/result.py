@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from os import PathLike
@@ -15,6 +15,8 @@ import pandas as pd
 
 from ..basics.errors import InputError
 from ..basics.provenance import Provenance
+from ..basics.text import match
+from ..basics.units import with_unit
 from ..declaring.briefing import Briefing
 from ..declaring.catalogue import Catalogue, Entry, Groups
 from ..declaring.declare import Headline
@@ -232,3 +234,11 @@ class Result:
     def __getstate__(self) -> dict[str, Any]:
         """A pickled result keeps its exhibits, and leaves the model that made them behind."""
         return {**self.__dict__, "exhibits": self.exhibits, "_make_exhibits": None}
+
+
+def compared(frame: pd.DataFrame, results: Sequence[Result], variable: str, measure: str) -> pd.DataFrame:
+    """A frame of one measure of a variable in these results, with its unit and description."""
+    about, measure = [one.catalogue[variable].about for one in results], match(measure, COLUMNS, "measure")
+    units = dict.fromkeys("%" if measure == "percent" else one.unit for one in about)
+    what = {"base": "base value", "percent": "change"}.get(measure, measure)
+    return with_unit(frame, "; ".join(units), f"{about[0].description or variable}: {what}" if about else "")

@@ -15,7 +15,7 @@ from ..basics.files import csv_bytes, write_files
 from ..basics.text import match
 from ..declaring.exhibits import Table
 from . import front
-from .result import COLUMNS, Result
+from .result import COLUMNS, Result, compared
 
 if TYPE_CHECKING:
     from ..studies.time import TimePath
@@ -79,9 +79,7 @@ class Results(Mapping[str, Result]):
         """One variable's base, value, change or percent, with a row for each scenario."""
         measure = match(measure, COLUMNS, "measure")
         frame = pd.DataFrame({name: result[variable][measure] for name, result in self.items()}).T
-        units = dict.fromkeys("%" if measure == "percent" else result.unit(variable) for result in self.values())
-        frame.attrs = {"unit": "; ".join(units)}
-        return frame
+        return compared(frame, list(self.values()), variable, measure)
 
     def to_frame(self, units: bool = False) -> pd.DataFrame:
         """A row for each element. With paths there is also the column `year`, which is blank for static results."""

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..basics.amounts import amount, is_share, lower, number
+from ..basics.amounts import amount, is_share, lower, number, with_per
 from ..basics.errors import ModelError
 from ..basics.text import suggest
 from ..declaring.benchmark import Benchmark
@@ -55,7 +55,7 @@ def of_unsolved(scenario: Scenario, system: System, benchmark: Benchmark, start:
 
 
 def _of_shocks(result: Result, echoes: list[Echo]) -> list[str]:
-    return [f"{OF_SHOCK} {echo.entry.name}. {text}" for echo in echoes if (text := _doubt(result, echo))]
+    return [f"{OF_SHOCK} {lower(echo.name)}. {text}" for echo in echoes if (text := _doubt(result, echo))]
 
 
 def _doubt(result: Result, echo: Echo) -> str:
@@ -65,7 +65,7 @@ def _doubt(result: Result, echo: Echo) -> str:
     size = result.before[result.catalogue[result.briefing.size].span].sum() if result.briefing.size else 0.0
     if size > 0 and abs(echo.total) > LARGEST_SHARE * size:
         share = number(100 * abs(echo.total) / size, 2)
-        found.append(f"Its first round is {amount(abs(echo.total), money)}, or {share}% of the whole economy.")
+        found.append(f"Its first-round effect is {amount(abs(echo.total), money)}, or {share}% of the whole economy.")
         if not found[0] and not is_share(echo.entry.about.unit):
             found.append(_unit_hint(echo))
     return " ".join(filter(None, [*found, echo.lever.advice])) if any(found) else ""
@@ -81,15 +81,15 @@ def _slips(result: Result, echo: Echo) -> Iterator[str]:
     exempt = int((echo.old == 0).sum())
     if is_share(unit) and shock.kind != "percent" and len(echo.shocks) == 1 and 0 < exempt < len(new):
         yield (
-            f"It applies to {exempt:,} of {len(new):,} cases where the rate was zero, so what was exempt is no longer. "
-            "A shock of the kind percent keeps exemptions."
+            f"It applies to {exempt:,} of {len(new):,} cases where the rate was zero, so it removes exemptions. "
+            "To keep them, use the kind 'percent'."
         )
     far = FAR_INDEX if unit == "index" and shock.kind != "percent" else FAR
     if largest and abs(furthest) >= far * largest:
-        times = f"{number(abs(furthest) / largest, 2)} times the largest in the data"
+        times = f"{number(abs(furthest) / largest, 2)} times the largest value in the data"
         yield f"It takes the value to {amount(furthest, unit)}, which is {times}. {_unit_hint(echo)}"
     if not is_share(unit) and shock.kind == "set" and 0 < far * new.min() <= data.min():
-        least = f"when the least in the data is {amount(data.min(), unit)}"
+        least = f"but the smallest value in the data is {amount(data.min(), unit)}"
         yield f"It takes the value to {amount(new.min(), unit)}, {least}. {_unit_hint(echo)}"
     for limit in result.briefing.limits:
         if limit.variable == entry.name and (outside := _outside(result, limit)):
@@ -103,7 +103,7 @@ def _slips(result: Result, echo: Echo) -> Iterator[str]:
 def _unit_hint(echo: Echo) -> str:
     unit, shock = echo.entry.about.unit, max(echo.shocks, key=lambda shock: abs(shock.value))
     if shock.kind == "percent":
-        return "A shock of the kind percent is a percentage of the old value: 10 means a tenth more."
+        return "A shock of the kind 'percent' is a percentage of the old value: 10 means a tenth more."
     if is_share(unit):
         return "Rates are fractions: 0.01 is one percentage point."
     if unit.startswith("$m"):
@@ -111,8 +111,8 @@ def _unit_hint(echo: Echo) -> str:
     if unit.startswith("million"):
         return "The unit is millions: write 0.05 for 50,000."
     if " a " in unit or " per " in unit:
-        return f"The unit is {unit}, not a total."
-    return f"If you meant a change of {shock.value:g}%, use the kind percent."
+        return f"The unit is {with_per(unit)}, not a total."
+    return f"If you meant a change of {shock.value:g}%, use the kind 'percent'."
 
 
 def _outside(result: Result, limit: Limit) -> str:
@@ -143,6 +143,6 @@ def _responses(result: Result, shocked: set[str]) -> list[str]:
         if outside := _outside(result, limit):
             return [
                 f"{OF_RESPONSE} {lower(plain_name(result, limit.variable))} shows {outside}. Check each "
-                "shock's kind and unit, and that what pays for it is large enough to do so."
+                "shock's kind and unit, and that the tax or spending that pays for it is large enough."
             ]
     return []

@@ -16,6 +16,7 @@ import pandas as pd
 
 from ..basics.errors import InputError, UnknownNameError
 from ..basics.text import fold, listing, match, suggest, tidy
+from ..basics.units import with_unit
 from .benchmark import keyed
 from .declare import About
 from .search import search
@@ -69,10 +70,8 @@ class Entry:
         return self.index[pd.Index(self._positions).get_indexer_for(positions)]
 
     def described(self, values: Any) -> Any:
-        """A frame or Series of this entry, with its `unit` and `description` in `attrs`. A number is left alone."""
-        if isinstance(values, pd.DataFrame | pd.Series):
-            values.attrs |= {"unit": self.about.unit, "description": self.about.description}
-        return values
+        """A frame or Series of this entry, with its unit and description."""
+        return with_unit(values, self.about.unit, self.about.description)
 
     def element(self, position: Position) -> str:
         return f"{self.name}[{label(self.keys[int(position)])}]" if self.dimensions else self.name

@@ -13,7 +13,7 @@ class Table:
     """A labelled frame of numbers or text. `decimals` is for all columns, or each; None suits the numbers.
 
     A `featured` exhibit follows the report's brief, and is printed. The others are folded away. `shown_as` gives
-    the words that readers see in place of some of the frame's labels.
+    the words that readers see in place of the title, the note or some of the frame's labels.
     """
 
     title: str
@@ -25,9 +25,9 @@ class Table:
     shown_as: Mapping[str, str] | None = field(default=None, kw_only=True)
 
     def as_shown(self) -> Table:
-        """The exhibit with its labels as readers see them."""
+        """The exhibit in the words that readers see."""
         names = self.shown_as
-        return replace(self, frame=self.frame.rename(index=names, columns=names), shown_as=None) if names else self
+        return replace(self.reworded(lambda text: names.get(text, text)), shown_as=None) if names else self
 
     def reworded(self, change: Callable[[str], str]) -> Table:
         """A copy with `change` applied to its title, unit, note and labels."""

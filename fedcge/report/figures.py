@@ -40,7 +40,7 @@ def _chart(exhibit: Table, outlines: Outlines | None) -> tuple[str | None, str]:
 
 def view(exhibit: Table, charts: bool = True, outlines: Outlines | None = None, words: bool = True) -> dict[str, Any]:
     """With `words`, labels that are names from code lose their underscores."""
-    exhibit = exhibit.as_shown()
+    exhibit = summary.for_reading(exhibit)
     chart, remark = _chart(exhibit, outlines) if charts else (None, "")
     whole, places = exhibit.frame, summary.column_decimals(exhibit)
     if isinstance(exhibit, Map):
@@ -51,7 +51,7 @@ def view(exhibit: Table, charts: bool = True, outlines: Outlines | None = None, 
     cells = summary.formatted(Table("", part, decimals=tuple(places[:_MOST_COLUMNS]))).to_numpy()
     shades = _shades(part) if isinstance(exhibit, Heatmap) else np.full(part.shape, "")
     numeric = [dtype.kind in "fiu" for dtype in part.dtypes]
-    cut = f"Shows {len(part):,} of {len(whole):,} rows and {part.shape[1]} of {whole.shape[1]} columns."
+    cut = f"This shows {len(part):,} of {len(whole):,} rows and {part.shape[1]} of {whole.shape[1]} columns."
 
     def heading(name: Any) -> str:
         """A short unit in brackets stays on one line."""

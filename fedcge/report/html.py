@@ -23,6 +23,7 @@ from ..core.result import Result
 from ..core.results import Results
 from ..declaring.declare import Headline
 from ..declaring.exhibits import Heatmap, Intervals, Map, Table
+from ..studies.time.exhibits import RECORD
 from ..version import __version__
 from . import brief, summary, views, wording
 from .figures import view
@@ -112,7 +113,7 @@ def _comparison(solved: Sequence[Result], paper: _Paper) -> View:
             charts.append(views.of_several(alike, Headline(one.variable, one.measure, one.subject, one.decimals)))
         elif one.adds_up:
             charts.append(views.of_totals(alike, Headline(one.variable, "change", f"{one.subject}, in total", 0)))
-    cut = f"The first {len(alike)} scenarios. " * (len(alike) < len(solved))
+    cut = f"This shows the first {len(alike)} scenarios. " * (len(alike) < len(solved))
     charts = [replace(chart, note=(cut + short).strip()) for chart in charts]
     wanted = [*indexed[:1], *charts[:4]] if charts else [*singles, *indexed[:2]]
     rest = [exhibit for exhibit in (*singles, *charts, *indexed) if exhibit not in wanted]
@@ -128,7 +129,9 @@ def _short_height(one: brief.Brief, rule: str) -> float:
 def _sections(results: Results, paper: _Paper) -> list[View]:
     """Studies are open while there is room. The briefs already give the ranges, so those studies wait until last."""
     found: list[View] = [
-        {"heading": heading, "views": list(map(view, exhibits)), "open": False,
+        {"heading": heading, "open": False,
+         "views": [view(one) for one in exhibits if one.title != RECORD],
+         "record": [view(one, words=False) for one in exhibits if one.title == RECORD],
          "ranges": any(isinstance(one, Intervals) and one.scenario for one in exhibits)}
         for heading, exhibits in results.sections.items()
     ]  # fmt: skip
@@ -146,11 +149,13 @@ def _method(described: Sequence[Result]) -> list[View]:
     for own in groups.values():
         first, setup = own[0], summary.setup(own[0])
         setup["Closure"] = in_words(first.closure.description.partition(" Then, under '")[0])
-        setup["Method"] = f"Solved by {summary.solved_by(own)}"
-        if linear := [result.name for result in own if result.method != "levels"]:
-            setup["Method"] += f". Exact, but for these, which are linearised: {joined(linear, 6)}"
+        setup["Numeraire"] = in_words(re.sub(r" \([\w.]+(?:\[.*\])?\)$", "", first.numeraire))
+        setup["Method"] = f"Solved by {summary.solved_by(own)}. The solutions are exact, in levels"
+        linear = [f"'{result.name}'" for result in own if result.method != "levels"]
+        if len(linear) == len(own):
+            setup["Method"] = "Linearised (Johansen's method)."
         else:
-            setup["Method"] += ", exactly and in levels"
+            setup["Method"] += f", except for the linearised {joined(linear, 6)}." if linear else "."
         texts = option_texts(first.options, first.catalogue, first.before)
         worst = {check.name: check for check in sorted((c for r in own for c in r.checks), key=lambda c: c.error)}
         found.append({

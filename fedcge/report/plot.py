@@ -17,7 +17,7 @@ from ..core.echo import plain_name
 from ..core.result import Result
 from ..declaring.declare import MEASURES, Headline
 from ..declaring.exhibits import Bars, Map, Table
-from . import charts, maps, views
+from . import charts, maps, summary, views
 from .geography import Atlas
 from .style import GREY, SETTINGS
 from .wording import drawn, findings
@@ -59,6 +59,7 @@ def plot(
     outlines = atlas.outlines(first, list(exhibit.frame.index)) if isinstance(exhibit, Map) else None
     if isinstance(exhibit, Map) and not maps.drawable(exhibit, outlines):
         exhibit = views.of_one(first, _headline(first, variable, measure), at, "bars")
+    exhibit = summary.for_reading(exhibit)
     with matplotlib.rc_context(SETTINGS):
         canvas = charts.paint(exhibit, outlines)
         canvas.__class__ = Plot

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..basics.amounts import joined, span
+from ..basics.amounts import joined, span, with_per
 from ..basics.text import count
 from ..core.describe import option_texts
 from ..core.echo import by_shock, by_variable, plain_name
@@ -62,6 +62,11 @@ def formatted(table: Table) -> pd.DataFrame:
     places = column_decimals(table)
     cells = [[figure(v, p) for v, p in zip(row, places, strict=True)] for _, *row in table.frame.itertuples()]
     return pd.DataFrame(cells, table.frame.index, table.frame.columns)
+
+
+def for_reading(table: Table) -> Table:
+    """An exhibit as a report words it. The workbook keeps the shorter units, which programs may look for."""
+    return table.as_shown().reworded(with_per)
 
 
 def caption(table: Table) -> str:
@@ -249,7 +254,7 @@ def shocks(result: Result) -> Table:
 
 
 def table_text(table: Table) -> str:
-    table = table.as_shown()
+    table = for_reading(table)
     frame = formatted(table).rename_axis([None] * table.frame.index.nlevels)
     if len(frame) < frame.shape[1] and sum(len(str(name)) + 2 for name in frame.columns) > 90:
         frame = frame.T

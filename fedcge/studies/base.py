@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -10,10 +11,12 @@ from typing import Any
 import numpy as np
 
 from ..core import front
+from ..core.echo import plain_name
 from ..core.headlines import MOST_BARS, headlines
 from ..core.model import Model
 from ..core.result import Result
 from ..core.results import Results
+from ..declaring.catalogue import split_reference
 from ..declaring.declare import Headline
 from ..declaring.exhibits import Table
 from ..solve.square import Square
@@ -59,6 +62,17 @@ def plain_headline(result: Result, name: str) -> Headline:
     return Headline(
         entry.name, "percent" if (result.before[entry.span] > 0).all() else "change", entry.about.description or name
     )
+
+
+def in_plain_words(result: Result, references: Iterable[str], known: str | None = None) -> dict[str, str]:
+    """'Net wage (NT)' for 'net_wage[NT]', leaving out the `known` index. Those that would read alike are left out."""
+    words = {}
+    for reference in references:
+        name, at = split_reference(reference)
+        if name in result:
+            words[reference] = plain_name(result, name) + (f" ({at})" if at and at != known else "")
+    uses = Counter(words.values())
+    return {reference: text for reference, text in words.items() if uses[text] == 1}
 
 
 def slopes(model: Model, square: Square, shocks: np.ndarray, outcomes: bool | np.ndarray = True) -> np.ndarray:

@@ -12,6 +12,7 @@ import pyomo.environ as pyo
 from pyomo.core.expr import numeric_expr as ops
 from pyomo.core.expr.visitor import replace_expressions
 
+from ..basics.amounts import in_words, number
 from ..basics.errors import InputError
 from ..basics.text import listing
 from ..core.model import Model
@@ -20,7 +21,7 @@ from ..declaring.catalogue import split_reference
 from ..declaring.exhibits import Bars, Table
 from ..solve.components import equation_of
 from ..solve.system import Point, building
-from .base import Study, most
+from .base import Study, in_plain_words, most
 
 _FLAT = 1e-10  # a scaled slope that is only rounding
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
@@ -57,10 +58,24 @@ class Explanation(Study):
             self.text if len(self.text) < 600 else self.text[:600] + " ...",
         )
         frame, note = most(self.variables[["contribution"]], self.variables["contribution"])
+        at = split_reference(self.variable)[1]
+        words = in_plain_words(self.result, self.variables.index, at)
+        words |= {term: _readable(term, at) for term in self.terms.index if term not in self.variables.index}
+        subject = in_plain_words(self.result, [self.variable])[self.variable]
+        words |= {f"{self.variable}, by {part}": f"{subject}, by {part}" for part in ("term", "variable")}
+        about = self.equation.partition(' "')[2].removesuffix('"') or _readable(self.equation, at)
+        words[equation := f"{self.equation}: {text}"] = f"{about}: {_readable(text, at)}"
+        note = f"The parts add up to {number(self.change)}. {note}".strip()
         return [
-            Table(f"{self.variable}, by term", self.terms, unit, f"{self.equation}: {text}"),
-            Bars(f"{self.variable}, by variable", frame, unit, f"In all: {self.change:,.4g}. {note}".strip()),
+            Table(f"{self.variable}, by term", self.terms, unit, equation, shown_as=words),
+            Bars(f"{self.variable}, by variable", frame, unit, note, shown_as=words),
         ]
+
+
+def _readable(formula: str, at: str | None) -> str:
+    """A formula as it is printed, without the index that the whole equation is about."""
+    formula = in_words(formula.replace(f"[{at}]", "").replace("[", " (").replace("]", ")"))
+    return formula.replace("**", "^").replace("*", " \N{MULTIPLICATION SIGN} ").replace("/", " / ").replace("==", "=")
 
 
 def _component(model: Model, catalogue: Any, position: int) -> Any:
@@ -139,7 +154,7 @@ def explain(model: Model, result: Result, variable: str, at: Any, equation: str 
 
         def text(expression: Any) -> str:
             shown = str(replace_expressions(expression, labels, descend_into_named_expressions=False)).replace("'", "")
-            return re.sub(r"\d+\.\d{6,}(?:e-?\d+)?", lambda number: f"{float(number[0]):.5g}", shown)
+            return re.sub(r"\d+\.\d{6,}(?:e-?\d+)?", lambda found: f"{float(found[0]):.5g}", shown)
 
         terms, parts = variables, list(_signed_terms(right))
         if left is own and 1 < len(parts) <= 200 and inputs:

@@ -12,7 +12,7 @@ from ..basics.errors import FedcgeError, FedcgeWarning, InputError, SolveError
 from ..basics.text import count, match
 from ..core.headlines import headline_unit
 from ..core.model import Model
-from ..core.result import Result
+from ..core.result import Result, compared
 from ..core.scenario import Scenario
 from ..declaring.catalogue import Catalogue, Entry
 from ..declaring.exhibits import Bars, Intervals, Table
@@ -59,7 +59,7 @@ class Sensitivity(Study):
         return pd.DataFrame(values, pd.Index(self._solved, name="draw"), entry.index)
 
     def statistics(self, name: str, measure: str = "change") -> pd.DataFrame:
-        return self._summarised(self.draws(name, measure))
+        return compared(self._summarised(self.draws(name, measure)), [self.result], name, measure)
 
     def _summarised(self, draws: pd.DataFrame) -> pd.DataFrame:
         mean, sd = draws.mean(skipna=False), draws.std(ddof=int(self.method != "stroud"), skipna=False)
@@ -95,7 +95,8 @@ class Sensitivity(Study):
     def note(self) -> str:
         total = len(self.factors)
         if self.method == "stroud":
-            return f"Stroud quadrature, {total} solves. Intervals are the mean plus or minus 1.96 standard deviations."
+            how = f"The study uses Stroud quadrature, with {total} solves."
+            return f"{how} Intervals are the mean plus or minus 1.96 standard deviations."
         failed = f" {len(self.failures)} FAILED and are left out, which may bias the figures." if self.failures else ""
         return f"{self.method.title()} sampling, {total} draws.{failed} Intervals hold the middle 95% of draws."
 
@@ -127,7 +128,7 @@ class Sensitivity(Study):
             about = (self.result.name, headline.variable, headline.measure, driver)
             found.append(Intervals(headline.title, frame, unit, note, None, *about))
         if ranks:
-            note = "From a linear fit. For a result with an index, the variances are added."
+            note = "The shares come from a linear fit. Where a result has several elements, their variances are added."
             found.append(Bars("Which inputs matter", pd.DataFrame(ranks).T, "% of variance", note, 0, stacked=True))
         return found
 

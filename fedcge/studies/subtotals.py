@@ -9,17 +9,18 @@ import numpy as np
 import pandas as pd
 import scipy  # which imports `optimize` only when it is used
 
+from ..basics.amounts import number
 from ..basics.errors import InputError, SolveError
 from ..basics.progress import progress_bar
 from ..basics.text import match
 from ..core.headlines import headline_unit
 from ..core.model import Model, Plan
-from ..core.result import Result
+from ..core.result import Result, compared
 from ..core.scenario import Scenario
 from ..declaring.exhibits import Bars, Table
 from ..solve.path import facing
 from ..solve.system import Point
-from .base import Study, most, slopes
+from .base import Study, in_plain_words, most, slopes
 
 SPLITS = ("shock", "variable", "element")
 #: Contributions must add up to the change to this, relative to their gross size.
@@ -44,24 +45,26 @@ class Subtotals(Study):
         remainder = self.result[name]["change"] - frame.sum(axis=1)
         if entry.kind == "outcome" and remainder.abs().max() > 1e-6 * frame.abs().sum(axis=1).max():
             frame["remainder"] = remainder
-        return frame
+        return compared(frame, [self.result], name, "change")
 
     def percent(self, name: str) -> pd.DataFrame:
         """The same in points of percentage change."""
         base = self.result[name]["base"]
-        return 100 * self[name].div(base.where(base != 0), axis=0)
+        return compared(100 * self[name].div(base.where(base != 0), axis=0), [self.result], name, "percent")
 
     def exhibits(self, variables: Sequence[str] = ()) -> list[Table]:
         found: list[Table] = []
+        words = in_plain_words(self.result, self.columns)
         for headline in self._headlines(variables):
             frame = (self.percent if headline.measure == "percent" else self.__getitem__)(headline.variable)
             unit = headline_unit(self.result, headline) if headline.measure != "value" else "change"
             if not self.result.catalogue[headline.variable].dimensions:
                 frame = frame.T.set_axis(["contribution"], axis=1).rename_axis("shock")
-                found.append(Bars(headline.title, frame, unit, f"In all: {frame.sum().iloc[0]:,.4g}."))
+                note = f"The parts add up to {number(frame.sum().iloc[0])}."
+                found.append(Bars(headline.title, frame, unit, note, shown_as=words))
             else:
                 frame, note = most(frame, frame.abs().sum(axis=1))
-                found.append(Bars(headline.title, frame, unit, note, stacked=True))
+                found.append(Bars(headline.title, frame, unit, note, stacked=True, shown_as=words))
         return found
 
 

@@ -16,7 +16,7 @@ from ..basics.text import fold, match
 from ..core import front
 from ..core.describe import option_text
 from ..core.model import METHODS, Model
-from ..core.result import COLUMNS, Result
+from ..core.result import COLUMNS, Result, compared
 from ..core.results import Results
 from ..core.scenario import Scenario
 from ..solve.path import SOLVERS, Solution
@@ -75,7 +75,8 @@ class Sweep(Sequence[Result]):
         measure = match(measure, COLUMNS, "measure")
         rows = {n: one[variable][measure] for n, one in enumerate(self._found) if isinstance(one, Result)}
         frame = pd.DataFrame(rows).T.reindex(range(len(self)))
-        return frame.set_axis(pd.Index([scenario.name for scenario in self.scenarios], name="scenario"))
+        names = pd.Index([scenario.name for scenario in self.scenarios], name="scenario")
+        return compared(frame.set_axis(names), self.solved[:1], variable, measure)
 
     def to_results(self, title: str = "Sweep") -> Results:
         """For writing files. The scenarios' names must differ."""

@@ -36,7 +36,7 @@ def results_workbook(results: Results) -> bytes:
         page, gallery.section = writer.page("tables"), solved[0].name
         for result in solved:
             for exhibit in result.exhibits:
-                write_exhibit(page, exhibit, f"{result.name}: ", gallery if result is solved[0] else None)
+                write_exhibit(page, exhibit.as_shown(), f"{result.name}: ", gallery if result is solved[0] else None)
     for section, exhibits in results.sections.items():
         kind = section.partition(":")[0].lower()  # studies of one kind share a sheet
         page = writer.pages.get(kind) or writer.page(kind)
@@ -52,7 +52,7 @@ def results_workbook(results: Results) -> bytes:
 
 
 def write_exhibit(page: Page, exhibit: Table, prefix: str = "", gallery: Gallery | None = None) -> None:
-    exhibit, caption = exhibit.as_shown(), page.row
+    caption = page.row
     page.line(prefix + summary.caption(exhibit), "heading")
     if exhibit.note:
         page.line(exhibit.note, "note")

@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+import pickle
 import runpy
 
 import numpy as np
@@ -32,6 +33,17 @@ def test_sets_and_units(pair):
     assert "unit" not in result.to_frame()
 
 
+def test_a_notebook_shows_the_unit_above_a_plain_frame_and_not_above_what_is_made_from_it(pair):
+    from IPython.core.formatters import HTMLFormatter
+
+    shown, frame = HTMLFormatter(), pair[0]["grant_per_capita"]
+    assert "grant per person ($ per person)</p>" in shown(frame) and shown(frame).endswith(frame.copy()._repr_html_())
+    assert "Commonwealth grant ($m)</p>" in shown(loaded("csf")["grant"])
+    assert "Commonwealth grant: change (%)</p>" in shown(fedcge.Results(pair).compare("grant"))
+    assert type(frame) is pd.DataFrame and "$" not in shown(frame / 1000)
+    pd.testing.assert_frame_equal(pickle.loads(pickle.dumps(frame)), frame)
+
+
 def test_a_difference_is_between_effects_even_from_other_bases(pair):
     equal, cut = pair
     gap = equal - cut
@@ -41,7 +53,7 @@ def test_a_difference_is_between_effects_even_from_other_bases(pair):
     assert (later - cut).change("welfare") == pytest.approx(later.change("welfare") - cut.change("welfare"))
     assert (later - cut).change("welfare") != pytest.approx(later.value("welfare") - cut.value("welfare"))
     assert "National welfare" in repr(gap) and set(gap.to_frame()["variable"]) == set(equal)
-    with pytest.raises(fedcge.InputError, match="another index or unit"):
+    with pytest.raises(fedcge.InputError, match="a different index or unit"):
         (equal - loaded("pecge").solve())["wage"]
 
 

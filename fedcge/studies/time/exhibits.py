@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from ...basics.amounts import lower
 from ...core.describe import option_text
 from ...core.headlines import headline_unit
 from ...core.scenario import Scenario
@@ -23,6 +24,8 @@ DISCOUNT_RATE = 0.05
 _RATES = (0.03, DISCOUNT_RATE, 0.07)
 _MOST_LINES = 10
 _MILESTONES = 7
+#: The title of the table that gives the shocks and options as they were typed.
+RECORD = "Shocks, closure and method"
 
 
 def lines(title: str, frame: pd.DataFrame, unit: str, decimals: int | None = None) -> Lines:
@@ -71,7 +74,7 @@ def in_brief(path: TimePath, headlines: Sequence[Headline]) -> list[Table]:
             values |= dict(zip(names, own, strict=True))
     if values:
         frame = pd.DataFrame(values, [f"at {rate:.0%}" for rate in _RATES]).T.rename_axis("result")
-        note = f"Changes from baseline in {path.years[0]}-{path.years[-1]}, discounted to the first of those years."
+        note = f"The changes from the baseline in {path.years[0]}-{path.years[-1]} are discounted to {path.years[0]}."
         found.append(
             Table(f"{path.name}: present values", frame, note=note + " Later years are not counted.", decimals=0)
         )
@@ -87,8 +90,8 @@ def cautions(path: TimePath) -> Iterator[str]:
             found[key] = ([*found.get(key, ([], ""))[0], year], note)
     for years, note in found.values():
         always = len(years) == len(path) and note in path[years[0]].notes
-        also = f" This arose in {Years.of(years)}." if len(years) > 1 else ""
-        yield note if always else f"In {years[-1]}: {note}{also}"
+        also = f" This happens in {Years.of(years)}." if len(years) > 1 else ""
+        yield note if always else f"In {years[-1]}, {lower(note)}{also}"
 
 
 def of_path(path: TimePath, headlines: Sequence[Headline], own: Sequence[Table]) -> list[Table]:
@@ -131,7 +134,7 @@ def _setup(path: TimePath) -> Table:
         "Method": f"Exact solution in levels in each year, by {solvers}",
     }
     rows = {item: text for item, text in items.items() if text}
-    return Table("Shocks, closure and method", pd.Series(rows).rename_axis("item").to_frame("value"))
+    return Table(RECORD, pd.Series(rows).rename_axis("item").to_frame("value"))
 
 
 def _checks(path: TimePath) -> Table:

@@ -20,7 +20,7 @@ from ...basics.progress import progress_bar
 from ...basics.text import match
 from ...core import front
 from ...core.model import Model
-from ...core.result import COLUMNS, Result
+from ...core.result import COLUMNS, Result, compared
 from ...core.results import Results
 from ...core.scenario import Scenario
 from ...core.shocks import collected
@@ -33,7 +33,7 @@ from . import exhibits
 from .run import FAILURES, Year, solve_years
 from .schedule import Schedule, declared, schedules
 
-_CAVEAT = "Each year follows from the one before, and nobody foresees a shock. The timing is less sure than the size."
+_CAVEAT = "Nobody in the model foresees a shock. The timing of the effects is less certain than their size."
 
 
 def by_year(entry: Entry, years: Sequence[int]) -> pd.Index:
@@ -119,9 +119,10 @@ class TimePath(Study):
         """One variable's base, value, change or percent, with a row for each year."""
         entry = self.result.catalogue[variable]
         values = self.columns(entry)[match(measure, COLUMNS, "measure")]
-        return pd.DataFrame(
+        frame = pd.DataFrame(
             values, pd.Index(self.years, name="year"), entry.index if entry.dimensions else [entry.name]
         )
+        return compared(frame, [self.result], variable, measure)
 
     def present_value(self, variable: str, rate: float = exhibits.DISCOUNT_RATE) -> Any:
         """The sum of a variable's changes, discounted to the first year: a Series, or a number if it has no index."""
@@ -232,8 +233,9 @@ def _result(model: Model, scenario: Scenario, catalogue: Catalogue, before: Year
     result = model.result(
         named, before.solution.slots, after.exogenous, after.solution, "levels", (before.values, after.values)
     )
-    yearly = [f"{'In the baseline' if one.baseline else 'Year by year'}: {one.description}"
-              for one in model.system.notes.timeline.closures]  # fmt: skip
+    rules = model.system.notes.timeline.closures
+    yearly = [f"{lead} {' '.join(own)}" for baseline, lead in ((False, "Year by year:"), (True, "In the baseline:"))
+              if (own := [one.description for one in rules if one.baseline == baseline])]  # fmt: skip
     closure = replace(result.closure, description=" ".join([result.closure.description, *yearly]).strip())
     return replace(result, catalogue=catalogue, closure=closure, _briefing=replace(result.briefing, caveat=_CAVEAT))
 
