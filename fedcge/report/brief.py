@@ -11,13 +11,14 @@ from ..basics.amounts import amount, is_share, joined, lower
 from ..core.echo import plain_name
 from ..core.result import Result
 from ..core.results import Results
+from ..core.scenario import Shock
 from ..declaring.declare import Headline
 from ..declaring.exhibits import Bars, Intervals, Table
 from ..studies.time import TimePath
 from ..studies.time.exhibits import DISCOUNT_RATE, cautions, lines, unit_of, yearly
 from . import summary, views, wording
 
-NO_RANGE = "None was computed, so these are central figures. A row on the sensitivity sheet gives a range."
+NO_RANGE = "No range was computed, so these are central estimates. To get one, add a row to the sheet 'sensitivity'."
 
 
 @dataclass(frozen=True)
@@ -88,9 +89,9 @@ def of_path(path: TimePath, ranges: Sequence[Intervals] = ()) -> Brief:
     told = of_result(path[year], ranges)
     if headline := lead_headline(path[year]):
         chart = lines(headline.title, yearly(path, headline), unit_of(path, headline), headline.decimals)
-    timed = [wording.over_time(path.result, shock) for shock in path.scenario.shocks]
-    timed = [*timed[:3], f"There are {len(timed) - 3} more shocks."] if len(timed) > 4 else timed
-    now = [f"In {year}: {lower(text)}" for text in told.changes if "Before anyone responds" in text]
+    timed = _shocks("The scenario", path.result, path.scenario.shocks)
+    now = [f"In {year}, {lower(text)}" for text in told.changes if "Before anyone responds" in text]
+    behind = [shock for link in (path.baseline.chain if path.baseline else ()) for shock in link.shocks]
     when = f"{year}" if year == path.years[-1] else f"{year}, when they are largest"
     baseline = f"the baseline '{path.baseline.name}'" if path.baseline else "the baseline"
     earlier = [note for note in cautions(path) if not any(own in note for own in path[year].notes)]
@@ -99,11 +100,17 @@ def of_path(path: TimePath, ranges: Sequence[Intervals] = ()) -> Brief:
         title=path.name,
         description=path.scenario.description,
         base=f"These are the effects in {when}, measured from {baseline} for that year.",
-        changes=[*timed, *now] or told.changes,
+        changes=[*([*timed, *now] or told.changes), *_shocks("The baseline", path.result, behind)],
         answer=[*told.answer[:2], *_present_value(path), *told.answer[2:]],
         cautions=list(dict.fromkeys([*path.notes, *told.cautions, *earlier])),
         chart=chart,
     )
+
+
+def _shocks(subject: str, result: Result, shocks: Sequence[Shock]) -> list[str]:
+    done = [wording.over_time(result, shock) for shock in (shocks[:3] if len(shocks) > 4 else shocks)]
+    done += [f"has {len(shocks) - 3} more shocks"] * (len(shocks) > 4)
+    return [f"{'It also' if n else subject} {text}." for n, text in enumerate(done)]
 
 
 def _present_value(path: TimePath) -> list[str]:
@@ -138,15 +145,15 @@ def of_ranking(solved: Sequence[Result], table: Table, briefs: Sequence[Brief]) 
     name, unit = plain_name(first, variable), first.catalogue[variable].about.unit
     rules, descriptions = ({*texts} for texts in (map(wording.rule, solved), (b.description for b in briefs)))
     shocked = dict.fromkeys(lower(plain_name(one, shock.variable)) for one in solved for shock in one.shocks)
-    ranged = [f"{brief.title}: {lower(brief.uncertainty[0])}" for brief in briefs if brief.uncertainty]
+    ranged = [f"In '{brief.title}', {lower(brief.uncertainty[0])}" for brief in briefs if brief.uncertainty]
     doubts = pd.Series([b.title for b in briefs for _ in b.cautions], [c for b in briefs for c in b.cautions])
     return Brief(
         f"{len(solved)} scenarios, ranked",
         descriptions.pop() if len(descriptions) == 1 else "",
         first,
         "",
-        [f"In turn: {joined(list(shocked), 8)}."],
-        [*rules] if len(rules) == 1 else ["That differs between the scenarios, so compare them with care."],
+        [f"The scenarios change, in turn, {joined(list(shocked), 8)}."],
+        [*rules] if len(rules) == 1 else ["Who pays differs between the scenarios, so compare them with care."],
         wording.ranked(name, values, unit),
         ranged[:3],
         [f"{joined(list(names), 3)}: {text}" for text, names in doubts.groupby(level=0, sort=False)][:3],

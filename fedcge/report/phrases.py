@@ -69,13 +69,18 @@ def direction(value: float) -> str:
     return "rise" if value > 0 else "fall"
 
 
-def rises_and_falls(subject: str, entry: Entry, values: pd.Series, unit: str, listed: int = 1, total: str = "") -> str:
+def rises_and_falls(subject: str, entry: Entry, values: pd.Series, unit: str, listed: int = 1) -> str:
     """A sentence on the largest rises and the largest falls, naming up to `listed` of each."""
     if not entry.dimensions:
         return f"{subject} would {direction(values.iloc[0])} by {magnitude(values.iloc[0], unit)}."
+    return f"{subject} would {(', and ' if listed > 1 else ' and ').join(movements(entry, values, unit, listed))}."
+
+
+def movements(entry: Entry, values: pd.Series, unit: str, listed: int, falls_first: bool = False) -> list[str]:
+    """A clause on the rises and one on the falls, such as 'fall most in NT (2%)'."""
     word, clauses = preposition(entry), list[str]()
     sides = [values[values > 0].sort_values(ascending=False), values[values < 0].sort_values()]
-    for side in (side for side in sides if len(side)):
+    for side in (side for side in sides[:: -1 if falls_first else 1] if len(side)):
         way, every = direction(side.iloc[0]), len(side) == len(entry) > 2
         named = [
             f"{element(entry, key)} ({magnitude(value, unit, short=bool(n or clauses))})"
@@ -95,13 +100,7 @@ def rises_and_falls(subject: str, entry: Entry, values: pd.Series, unit: str, li
             clauses.append(f"{way} {word} {joined([*named[:listed], others])}")
         else:
             clauses.append(f"{way} most {word} {named[0]}")
-    if total:
-        return f"{subject} would {total}: {' and '.join(_as_noun(clause) for clause in clauses)}."
-    return f"{subject} would {(', and ' if listed > 1 else ' and ').join(clauses)}."
-
-
-def _as_noun(clause: str) -> str:
-    return re.sub("^fall", "down", re.sub("^rise", "up", clause))
+    return clauses
 
 
 def signed(value: float, unit: str, short: bool = False, digits: int = 3) -> str:

@@ -249,8 +249,8 @@ def shocks(result: Result) -> Table:
         if np.isfinite(totals).any():
             frame[result.provenance.in_units(f"First-round {effect} ($m)")] = totals
     if any(echo.moved > 0 for echo in echoes):
-        frame[result.provenance.in_units("Moved from some to others ($m)")] = [echo.moved for echo in echoes]
-    return Table("Shocks", frame, note="The first round is before anyone responds." * (frame.shape[1] > 3))
+        frame[result.provenance.in_units("Redistributed ($m)")] = [echo.moved for echo in echoes]
+    return Table("Shocks", frame, note="First-round amounts are before anyone responds." * (frame.shape[1] > 3))
 
 
 def table_text(table: Table) -> str:

@@ -19,7 +19,18 @@ from ..core.slips import OF_RESPONSE, OF_SHOCK
 from ..declaring.briefing import Finding
 from ..declaring.catalogue import Entry, split_reference
 from ..declaring.exhibits import Intervals
-from .phrases import direction, element, from_to, magnitude, plural, preposition, rises_and_falls, signed, where
+from .phrases import (
+    direction,
+    element,
+    from_to,
+    magnitude,
+    movements,
+    plural,
+    preposition,
+    rises_and_falls,
+    signed,
+    where,
+)
 
 _MOST_CHANGES = 4
 #: Notes that tell how a result was made. The others are cautions.
@@ -50,25 +61,25 @@ def drawn(result: Result) -> Finding | None:
 
 
 def _verb(changes: np.ndarray) -> str:
-    return "raised" if (changes > 0).all() else "cut" if (changes < 0).all() else "changed"
+    return "raises" if (changes > 0).all() else "cuts" if (changes < 0).all() else "changes"
 
 
-def _change(result: Result, echo: Echo) -> str:
+def _change(result: Result, echo: Echo, subject: str) -> str:
     unit, kinds, change = echo.entry.about.unit, {shock.kind for shock in echo.shocks}, echo.new - echo.old
     by = ""
     if unit == "weight" and echo.entry.dimensions and (echo.old.tolist(), echo.new.tolist()) == ([0], [1]):
         chosen = echo.entry.labels[echo.slots[0] - echo.entry.start]
-        return f"{echo.name}: switched to {chosen}. {_first_round(result, echo)}".strip()
+        return f"{subject} switches {lower(echo.name)} to {chosen}. {_first_round(result, echo)}".strip()
     if kinds == {"percent"} and echo.old.all():
-        percent = 100 * (change if _verb(change) == "changed" else np.abs(change)) / np.abs(echo.old)
-        by = f" by {span(percent.min(), percent.max(), '%')}{' of itself' * is_share(unit)}"
+        percent = 100 * (change if _verb(change) == "changes" else np.abs(change)) / np.abs(echo.old)
+        by = f" by {span(percent.min(), percent.max(), '%')}{' in relative terms' * is_share(unit)}"
     elif kinds == {"change"} and echo.old.any() and np.ptp(change) <= 1e-9 * np.abs(change).max():
         by = f" by {amount(abs(change[0]), unit, change=True)}"
     is_index = unit == "index" and np.allclose(echo.old, 1)
     moves = "" if by and is_index else f"{',' * bool(by)} {from_to(echo.old, echo.new, unit)}"
     if by and moves and (start := span(echo.old.min(), echo.old.max(), unit)).startswith("between"):
         moves = f", from a base of {start}"
-    text = f"{echo.name}{where(echo.entry, echo.slots - echo.entry.start)}: {_verb(change)}{by}{moves}."
+    text = f"{subject} {_verb(change)} {lower(echo.name)}{where(echo.entry, echo.slots - echo.entry.start)}{by}{moves}."
     return f"{text} {_first_round(result, echo)}".strip()
 
 
@@ -79,9 +90,9 @@ def _first_round(result: Result, echo: Echo) -> str:
     if not gross:
         return ""
     if abs(total) < 0.05 * gross:
-        moves = f"Before anyone responds, that moves {amount(echo.moved, money)} a year"
+        moves = f"Before anyone responds, that redistributes {amount(echo.moved, money)} a year"
         if echo.lever.effect != "cost":
-            return f"{moves} from some to others."
+            return f"{moves} among taxpayers."
         least, most = (
             f"{echo.parties[n]} {verb} the most ({amount(abs(echo.first_round[n]), money)})"
             for n, verb in ((echo.first_round.argmin(), "loses"), (echo.first_round.argmax(), "gains"))
@@ -91,31 +102,38 @@ def _first_round(result: Result, echo: Echo) -> str:
     return f"Before anyone responds, that {verbs[total < 0]} {amount(abs(total), money)} a year."
 
 
+def _subject_at(position: int) -> str:
+    return "The scenario also" if position else "The scenario"
+
+
 def changes(result: Result) -> list[str]:
     """A sentence for each shocked variable, and for the scenario's own options."""
     echoes = by_variable(result)
-    found = [_change(result, echo) for echo in echoes[:_MOST_CHANGES]]
+    found = [_change(result, echo, _subject_at(n)) for n, echo in enumerate(echoes[:_MOST_CHANGES])]
     if rest := [lower(echo.name) for echo in echoes[_MOST_CHANGES:]]:
-        found.append(f"Also changed: {joined(rest, 5)}.")
+        found.append(f"It also changes {joined(rest, 5)}.")
     texts, usual = (
         {name: option_text(value) for name, value in result.scenario.options.items()},
         result.briefing.defaults,
     )
-    if options := [f"{in_words(name)} = {text}" for name, text in texts.items() if text != usual.get(name)]:
-        found.append(f"Its own options: {joined(options)}.")
-    return found or ["Nothing: no variable was moved."]
+    if options := [f"'{in_words(name)}' to {text}" for name, text in texts.items() if text != usual.get(name)]:
+        found.append(f"{_subject_at(len(found))} sets the option{'s' * (len(options) > 1)} {joined(options)}.")
+    return found or ["The scenario has no shocks."]
 
 
 def over_time(result: Result, shock: Shock) -> str:
-    """A shock of a path, with its years."""
+    """What a shock of a path does, and in which years, as in 'raises the wage by 2% from 2028'."""
     slots = result.catalogue[shock.variable].select(shock.at, result._groups)
     entry = result.catalogue.owner(slots[0])
     unit = entry.about.unit if shock.kind in ("set", "change") else "%"
     size = amount(shock.value, unit, 4) if shock.kind == "set" else amount(abs(shock.value), unit, 4, change=True)
-    verb = "set to" if shock.kind == "set" else "raised by" if shock.value >= 0 else "cut by"
+    verb, word = ("sets", "to") if shock.kind == "set" else ("raises" if shock.value >= 0 else "cuts", "by")
     when = " a year" * (shock.kind == GROWTH) + (f" {shock.years.phrase}" if shock.years else "")
     when += f", phased in over {shock.phase_in} years" * (shock.phase_in > 1)
-    return f"{plain_name(result, entry.name)}{where(entry, slots - entry.start)}: {verb} {size}{when}."
+    name = lower(plain_name(result, entry.name))
+    if unit == "weight" and entry.dimensions and (len(slots), shock.kind, shock.value) == (1, "set", 1):
+        return f"switches {name} to {entry.labels[slots[0] - entry.start]}{when}"
+    return f"{verb} {name}{where(entry, slots - entry.start)} {word} {size}{when}"
 
 
 def base(result: Result) -> str:
@@ -129,7 +147,7 @@ def rule(result: Result) -> str:
     for choice in closure.named:
         only = re.search(r"\[(.*)\]", str(choice))
         text = briefing.closures.get(choice.name, f"The closure is '{choice.name}'.")
-        told.append(f"For {joined(only[1].split('|'))}: {lower(text)}" if only else text)
+        told.append(f"For {joined(only[1].split('|'))} only, {lower(text)}" if only else text)
     if not told or all("[" in str(choice) for choice in closure.named):
         usual = briefing.pays or closure.description.partition(" Then, under '")[0]
         told.append(f"Elsewhere, {lower(usual)}" if told and usual else usual)
@@ -142,7 +160,8 @@ def swaps(result: Result) -> str:
 
     def names(side: str) -> str:
         own = (result.catalogue[split_reference(one)[0]].name for swap in closure.swaps if (one := getattr(swap, side)))
-        return joined(list(dict.fromkeys(in_words(name) for name in own if side == "free" or name not in shocked)), 3)
+        told = (f"'{in_words(name)}'" for name in own if side == "free" or name not in shocked)
+        return joined(list(dict.fromkeys(told)), 3)
 
     held, freed = names("fix"), names("free")
     done = [text for text in (held and f"holds {held} fixed", freed and f"lets {freed} adjust") if text]
@@ -189,12 +208,14 @@ def _sentence(result: Result, finding: Finding, lead: bool) -> str:
         return f"{finding.subject} would be {span(values.min(), values.max(), unit)}."
     if not values.any():
         return f"{finding.subject} would barely change."
-    total = ""
-    if finding.adds_up and len(entry) > 1:
-        net = result.columns(entry.span)["change"].sum()
-        level = abs(net) < 1e-3 * values.abs().sum()
-        total = "barely change in total" if level else f"{direction(net)} by {magnitude(net, unit)} in total"
-    return rises_and_falls(finding.subject, entry, values, unit, 3 if len(entry) <= (14 if lead else 3) else 1, total)
+    listed = 3 if len(entry) <= (14 if lead else 3) else 1
+    if not finding.adds_up or len(entry) == 1:
+        return rises_and_falls(finding.subject, entry, values, unit, listed)
+    net = result.columns(entry.span)["change"].sum()
+    level = abs(net) < 1e-3 * values.abs().sum()
+    total = "barely change" if level else f"{direction(net)} by {magnitude(net, unit)}"
+    parts = re.sub(r"(^|and )(ris|fall)e?\b", r"\1\2ing", " and ".join(movements(entry, values, unit, listed, net < 0)))
+    return f"{finding.subject} would {total} in total, {parts}."
 
 
 def unchanged(result: Result) -> bool:
@@ -221,7 +242,7 @@ def answer(result: Result, ranges: Sequence[Intervals] = ()) -> list[str]:
         if study and single and _open(study.frame).all():
             sentences.append(
                 f"{finding.subject} could fall by {amount(-low, unit, 2, True, True)} or rise by "
-                f"{amount(high, unit, 2, True)}: the sign depends on {_driver(result, study)}."
+                f"{amount(high, unit, 2, True)}: the direction depends on {_driver(result, study)}."
             )
         elif values.any() and high - low > abs(values.iloc[0]) > 0:
             least, most = sorted(map(abs, (low, high)))
@@ -276,16 +297,16 @@ def uncertainty(result: Result, ranges: Sequence[Intervals]) -> list[str]:
             amount(value, unit, 2) if finding.measure == "value" else signed(value, unit, name != "high", 2)
             for name, value in frame.loc[key, ["low", "central", "high"]].items()
         )
-        ends = f"{low} to {high}"
+        ends, what = f"{low} to {high}", "the effect on " * (finding.measure != "value") + lower(finding.subject)
         if not entry.dimensions:
             doubt = "" if _open(frame).all() else f" It depends on {_driver(result, study)}."
-            sentences.append(f"{finding.subject}: {ends}, around a central {central}.{doubt}")
+            sentences.append(f"{capital(what)} ranges from {ends}, around a central estimate of {central}.{doubt}")
             continue
         doubtful = [element(entry, one) for one in frame.index[_open(frame)]]
         among = f"the {len(frame)} largest" if len(frame) < len(entry) else f"all {len(frame)}"
-        holds = f"the sign holds {preposition(entry)} {among} {plural(entry.dimensions)}"
-        holds = f"the sign is in doubt {preposition(entry)} {joined(doubtful, 4)}" if doubtful else holds
-        sentences.append(f"{finding.subject}: {holds}. For {element(entry, key)} the range is {ends}.")
+        holds = f"holds {preposition(entry)} {among} {plural(entry.dimensions)}"
+        holds = f"is uncertain {preposition(entry)} {joined(doubtful, 4)}" if doubtful else holds
+        sentences.append(f"The direction of {what} {holds}. For {element(entry, key)}, the range is {ends}.")
     return sentences
 
 
@@ -343,5 +364,5 @@ def ranked(subject: str, values: pd.Series, unit: str) -> list[str]:
     sentences = [f"{subject} is highest for {named(values[:ends])}, and lowest for {named(values[::-1][:ends])}."]
     if len(values) > 4:
         middle = values[ends:-ends]
-        sentences.append(f"It is {span(middle.min(), middle.max(), unit)} for the other {number(len(middle))}.")
+        sentences.append(f"For the other {number(len(middle))}, it is {span(middle.min(), middle.max(), unit)}.")
     return sentences

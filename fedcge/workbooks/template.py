@@ -29,28 +29,30 @@ _CHOICES = {
     ("optimise", "measure"): list(MEASURES),
 }
 _HELP = {
-    "scenarios": "Each row is a scenario. With a base, shocks stack on that scenario and results are measured from "
-    "it. method is levels (exact, the default) or johansen (linearised). data names a data workbook, starting "
-    "from this workbook's folder. closure names any of the closures below, as name or name[at], with ; between them.",
-    "shocks": "Each row shocks an exogenous variable. kind is set, change (add, in the variable's unit), "
-    "percent, or points (add percentage points to a rate). at is the index, comma-separated; blank or * means all, "
-    "and a|b means both.",
+    "scenarios": "Each row is a scenario. If it has a base, its shocks come on top of that scenario's, and its results "
+    "are measured from that scenario. The method is levels (exact, the default) or johansen (linearised). The column "
+    "data names a data workbook, relative to this workbook's folder. The column closure names any of the closures "
+    "below, as name or name[at], separated by semicolons.",
+    "shocks": "Each row shocks an exogenous variable. The kind is set (give a new value), change (add, in the "
+    "variable's unit), percent, or points (add percentage points to a rate). The column at picks the elements, with "
+    "commas between dimensions; blank or * means all, and a|b means both.",
     "swaps": "Each row makes one variable exogenous (fix) and another endogenous (free), as name or name[index].",
     "years": "Optional. A scenario with years, such as 2026-2045, is run year by year from the year of the data. A "
     "shock or swap may then have its own: 2028, 2028-2035, or 2028- for that year and all after. A closure is followed "
     "by 'in 2028-2035' or 'from 2028'. phase_in is the number of years that a shock takes to reach its full size. The "
-    "kind growth is a percentage on the year before. baseline names a scenario to measure from, whose swaps apply to "
+    "kind growth is a percentage on the year before. The baseline is a scenario to measure from; its swaps apply to "
     "it alone.",
     "options": "Each row recalibrates the model for one scenario.",
-    "sensitivity": "Optional. Each row varies an option, parameter or shock by its spread, such as 50%. independent "
-    "names the indices along which its elements vary apart. Rows with one scenario and study are varied together.",
+    "sensitivity": "Optional. Each row varies an option, parameter or shock by its spread, such as 50%. The column "
+    "independent names the indices along which its elements vary independently. Rows with the same scenario and study "
+    "are varied together.",
     "subtotals": "Optional. Splits a scenario's results by shock (or group), variable or element.",
     "explain": "Optional. Shows one variable's equation, and what each term of it contributed.",
     "sweeps": "Optional. Each row takes a variable or option from one value to another in steps, or through values "
-    "separated by semicolons. Rows with one grid name are crossed.",
-    "optimise": "Optional. Rows to maximise or minimise a variable, name the instruments, and bound anything.",
+    "separated by semicolons. Rows with the same grid name are run in every combination.",
+    "optimise": "Optional. Each row names the variable to maximise or minimise, an instrument, or a bound.",
     "report": "In the study sheets: the variables to show, comma-separated. Blank means the model's headlines.",
-    "your notes": "A sheet, column or row whose name or first cell starts with # is left alone.",
+    "your notes": "A sheet, column or row whose name or first cell starts with # is ignored.",
 }
 Rows = Sequence[Mapping[str, Any]]
 

@@ -67,7 +67,8 @@ def said(result):
         (999.7, "$m", "$1b"),
         (-0.273, "$m, base prices", "-$270,000"),
         (0, "$m", "$0"),
-        (2.5, "$ a head", "$2.50 a head"),
+        (2.5, "$ a head", "$2.50 per person"),
+        (-1.2, "cents", "-1 cent"),
         (0.15, "rate", "15%"),
         (0.0258, "million people", "25,800"),
         (79.7, "persons", "80"),
@@ -81,9 +82,9 @@ def test_amounts_are_written_as_a_reader_would(value, unit, text):
 def test_a_model_that_declares_a_little_gets_a_whole_brief():
     parts = said(shop(told).solve(Scenario().set("tax", 0.2, "beer")))
     assert parts["What was changed"] == (
-        "The sales tax for beer: raised from 10% to 20%. Before anyone responds, that raises $10m a year."
+        "The scenario raises the sales tax for beer from 10% to 20%. Before anyone responds, that raises $10m a year."
     )
-    assert parts["The answer"] == "Spending would fall by $5m in total: down for beer ($5m)."
+    assert parts["The answer"] == "Spending would fall by $5m in total, falling for beer ($5m)."
     assert parts["Who pays"] == "Lenders pay. The surplus would rise by $9m."
     assert "illustrative" in parts["Caution"] and parts["Caution"].endswith("It is only a shop.")
 
@@ -118,8 +119,8 @@ def test_each_shock_is_echoed_from_where_the_last_left_off():
     [
         (Scenario().set("tax", 1.5, "beer"), "For 1.5%, write 0.015"),
         (Scenario().set("tax", 0.11), "1 of 3 cases where the rate was zero"),
-        (Scenario().set("taste", 5), "If you meant a change of 5%, use the kind percent"),
-        (Scenario().set("taste", 0.1), "when the least in the data is 1"),
+        (Scenario().set("taste", 5), "If you meant a change of 5%, use the kind 'percent'"),
+        (Scenario().set("taste", 0.1), "the smallest value in the data is 1"),
         (Scenario().change("works", 50), "17% of the whole economy. The unit is $m"),
         (Scenario().percent("taste", 30), "all sales shows a change of 30%, where anything above 20% is implausible"),
     ],
@@ -158,7 +159,7 @@ def test_a_figure_whose_sign_is_open_is_given_as_a_range(tmp_path):
         low, high = study["welfare"].iloc[0][["low", "high"]]
         page = html.unescape(study.to_html(tmp_path / "report.html").read_text(encoding="utf-8"))
         sentence = re.search("<p>(National welfare [cw]ould.*?)</p>", page)[1]
-        assert (low < 0 < high) == is_open == ("the sign depends on the assumptions, above all congestion" in sentence)
+        assert (low < 0 < high) == is_open == ("direction depends on the assumptions, above all congestion" in sentence)
         assert f"to +{amount(high, '$m a year', 2)}" in page
     assert len(model.solve(equal).briefing.findings) == 4  # writing a brief leaves the declarations alone
 
@@ -193,8 +194,8 @@ def test_federation_costs_a_payroll_tax_cut_and_says_who_pays():
     result = federation("payroll")
     (echo,), parts = by_shock(result), said(result)
     assert echo.total == pytest.approx(-0.01 * result["state_tax_revenue"]["base"]["payroll", "VIC"])
-    assert "payroll tax in VIC: cut by 1% of itself" in parts["What was changed"]
-    assert parts["Who pays"].startswith("For VIC: governments hold their real spending and tax rates")
+    assert "cuts the average rate of payroll tax in VIC by 1% in relative terms" in parts["What was changed"]
+    assert parts["Who pays"].startswith("For VIC only, governments hold their real spending and tax rates")
     budgets = result.tables["Government budgets"]
     np.testing.assert_allclose(budgets @ [1, 1, -1, -1, -1], 0, atol=1e-5)
     assert budgets["Surplus"]["VIC"] < 0 and budgets["Net grants"]["All governments"] == pytest.approx(0, abs=1e-6)

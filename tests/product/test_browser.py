@@ -51,6 +51,7 @@ def examined(browser, results, folder):
         assert 2 <= len(re.findall(rb"/Type /Page\b", page.pdf(format=paper))) <= 12
     page.emulate_media(media="print")
     page.set_viewport_size(PAGE)
+    assert not re.findall(r".*(?:[a-z]_[a-z]|\w\[|\$ a head).*", page.inner_text("body"))
     assert page.eval_on_selector("#brief", "brief => brief.getBoundingClientRect().bottom") <= PAGE["height"]
     assert page.evaluate("document.documentElement.scrollWidth") <= PAGE["width"]
 
@@ -74,7 +75,7 @@ def test_bundled_report_leads_with_a_brief_and_fits_phone_desktop_and_paper(brow
     brief = examined(browser, fedcge.run(name, progress=False), tmp_path)
     if name == "federation":
         assert brief.index("Welfare would rise in") < brief.index("National welfare")
-        assert "the sign holds in all 8 regions" in brief
+        assert "on welfare holds in all 8 regions" in brief
     if name == "federation-studies":
         assert brief.index("Excess burden per dollar, by scenario") < brief.index("The answer")
 
