@@ -21,7 +21,7 @@ _options = click.option("--option", "options", multiple=True, metavar="NAME=VALU
 _solver = click.option(
     "--solver",
     metavar="NAME",
-    help="ipopt (the default): IPOPT, then the predictor if it fails. plain: IPOPT alone. fast: the predictor first.",
+    help="ipopt (the default): IPOPT, then Broyden's method if it fails. plain: IPOPT alone. fast: Broyden's first.",
 )
 
 
@@ -42,14 +42,18 @@ def _load(model: str, data: Path | None, options: tuple[str, ...]) -> Model:
 @click.option("--workers", type=click.IntRange(1), default=1, help="Cores to use for sweeps and sensitivity.")
 @click.option("--scheduler", metavar="ADDRESS", help="A Dask scheduler to use for them instead.")
 @_solver
+@click.option("--boundaries", type=PATH, metavar="FILE", help="A GeoJSON file of the regions, for the report's maps.")
 def run(
-    workbook: str, data: Path | None, out: Path | None, workers: int, scheduler: str | None, solver: str | None
-) -> None:
+    workbook: str, data: Path | None, out: Path | None, workers: int, scheduler: str | None, solver: str | None,
+    boundaries: Path | None = None,
+) -> None:  # fmt: skip
     """Solve every scenario and study of WORKBOOK, or of a model's bundled workbook."""
     from ..workbooks import runner
 
     out = out or Path(f"{Path(workbook).stem}-results")
-    results = runner.run(workbook, data, out, workers=workers, scheduler=scheduler, solver=solver or "ipopt")
+    results = runner.run(
+        workbook, data, out, workers=workers, scheduler=scheduler, solver=solver or "ipopt", boundaries=boundaries
+    )
     click.echo("\n".join([results.title, *unshown(results.notes), repr(results), ""]))
     click.echo("\n".join(f"Wrote {path}" for path in results.written))
     if results.failures:

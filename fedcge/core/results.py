@@ -113,12 +113,12 @@ class Results(Mapping[str, Result]):
         """A matplotlib figure that compares the scenarios. The arguments are those of `Result.plot`."""
         return front.plot(list(self.values()), variable, measure, at, "bars", None)
 
-    def write(self, folder: str | PathLike[str]) -> list[Path]:
-        """Writes results.xlsx, results.csv and report.html, and gives their paths."""
+    def write(self, folder: str | PathLike[str], boundaries: str | PathLike[str] | None = None) -> list[Path]:
+        """Writes results.xlsx, results.csv and report.html, and gives their paths. `boundaries` is as in `to_html`."""
         contents = {
             Path(folder, "results.xlsx"): front.workbook(self),
             Path(folder, "results.csv"): self._csv(),
-            Path(folder, "report.html"): front.report(self),
+            Path(folder, "report.html"): front.report(self, boundaries),
         }
         self.written = write_files(contents, self._inputs)
         return self.written

@@ -58,6 +58,15 @@ class Outlines:
             best = max(best, found, key=lambda rings: sum(map(bool, rings)))
         return best
 
+    def naming(self, labels: Sequence[Any]) -> Outlines:
+        """These outlines, which must name at least one of the places."""
+        if not any(self.of(labels)):
+            raise InputError(
+                f"No feature of {self.file} is named after any of {listing(labels, 4)}. "
+                "Give each feature a property 'name' that holds its label."
+            )
+        return self
+
 
 def _spellings(label: Any) -> list[str]:
     return [fold(label), *(name for names in _SPELLINGS if fold(label) in names for name in names)]
@@ -126,15 +135,12 @@ class Atlas:
 
     def outlines(self, result: Result, labels: Sequence[Any]) -> Outlines | None:
         found = self._given or next(filter(None, map(self._near, result.inputs)), None)
-        if found is None or any(found.of(labels)):
-            return found
-        problem = (
-            f"No feature of {found.file} is named after any of {listing(labels, 4)}. "
-            "Give each feature a property 'name' that holds its label."
-        )
-        if self._given:
-            raise InputError(problem)
-        self._tell(problem)
+        try:
+            return found and found.naming(labels)
+        except InputError as error:
+            if self._given:
+                raise
+            self._tell(str(error))
         return None
 
     def _near(self, data: Path) -> Outlines | None:

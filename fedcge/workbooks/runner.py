@@ -14,6 +14,7 @@ from ..basics.text import match
 from ..core.result import Result
 from ..core.results import Results
 from ..declaring.exhibits import Table
+from ..report.geography import PLACES, read_outlines
 from ..solve.path import SOLVERS
 from ..studies.batch import Batch
 from ..studies.checkpoint import Checkpoint
@@ -36,19 +37,23 @@ def run(
     scheduler: str | None = None,
     progress: bool = True,
     solver: str = "ipopt",
+    boundaries: PathName | None = None,
 ) -> Results:
     """Solves every scenario and study of a workbook, or of a bundled one if given its name.
 
     Mistakes in the workbook raise one `InputError` before any solve. What does not solve is kept in
     `failures`, with a warning, and the rest goes on. With `out`, the three result files are written to
     that folder, and studies that are interrupted resume from there. `solver` is that of `Model.solve`, for the
-    scenarios; studies use the predictor, and so do paths unless it is 'plain'.
+    scenarios; studies use Broyden's method, and so do paths unless it is 'plain'. `boundaries` is a GeoJSON file for
+    the maps of the report in `out`.
     """
     solver = match(solver, SOLVERS, "solver")
     with waiting("Reading the data and building the model", progress):
         book = ScenarioBook(locate(workbook), data)
     studies = StudySheets(book)
     book.raise_problems()
+    if boundaries is not None:
+        _require_outlines(book, boundaries, out)
     batch = Batch(workers, scheduler, None, progress)
     if out is None:
         return _solve(book, studies, batch, solver)
@@ -58,13 +63,23 @@ def run(
         try:
             results = _solve(book, studies, replace(batch, checkpoint=checkpoint.path), solver)
             with waiting("Writing the results", progress):
-                results.write(out)
+                results.write(out, boundaries)
             finished = all(request.title in results.sections for request in studies.requests) and not any(
                 isinstance(failure, TimeLimitError) for failure in results.failures.values()
             )
         finally:
             checkpoint.close(finished)
     return results
+
+
+def _require_outlines(book: ScenarioBook, boundaries: PathName, out: PathName | None) -> None:
+    """A mistake in the boundaries is found before any solve, so that it cannot cost a run its results."""
+    if out is None:
+        raise InputError("The boundaries are for the report, and none is written. Give out=, or pass them to to_html.")
+    outlines = read_outlines(boundaries)
+    for model in {job.model for job in book.jobs.values() if job.model}:
+        if places := [place for name, own in model.sets.items() if name in PLACES for place in own]:
+            outlines.naming(places)
 
 
 def _solve(book: ScenarioBook, studies: StudySheets, batch: Batch, solver: str) -> Results:

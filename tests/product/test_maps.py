@@ -9,7 +9,7 @@ import pytest
 
 import fedcge
 from fedcge.report.geography import area, read_outlines, tiles
-from helpers import ROOT, loaded
+from helpers import ROOT, cli, loaded
 
 NAMES = ["New South Wales", "Victoria", "Queensland", "South Australia", "Western Australia", "Tasmania"]
 EQUAL = fedcge.Scenario("Equal").set("grant_entitlement", 2439)
@@ -46,6 +46,14 @@ def test_a_gain_is_blue_and_a_loss_is_red_on_the_right_place(tmp_path):
     red, _, blue, _ = figure.axes[0].collections[0].get_facecolors().T
     assert list(blue > red) == list(equal()["welfare_per_capita"]["change"][:6] > 0)
     assert {"VIC", "+196"} <= set(texts(figure)) and "no outline for NT, ACT" in " ".join(texts(figure))
+
+
+def test_run_takes_boundaries_and_refuses_wrong_ones_before_solving(tmp_path):
+    done = cli("run", "csf", "--boundaries", squares(tmp_path / "x.geojson", ["Atlantis"]), "--out", tmp_path / "out")
+    assert done.exit_code == 2 and "x.geojson is named after any of NSW" in done.output
+    assert not (tmp_path / "out").exists()
+    assert cli("run", "csf", "--boundaries", squares(tmp_path / "x.geojson"), "--out", tmp_path / "out").exit_code == 0
+    assert "x.geojson has no outline for NT, ACT" in (tmp_path / "out/report.html").read_text(encoding="utf-8")
 
 
 def test_boundaries_beside_the_data_are_used_and_bad_ones_cost_only_the_outlines(tmp_path):
