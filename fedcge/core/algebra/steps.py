@@ -71,9 +71,9 @@ def _signature(part: Sequence[Node]) -> Hashable:
     numbers: dict[Hashable, int] = {}
 
     def of(node: Node) -> Hashable:
-        value = numbers.setdefault(node.value, len(numbers)) if node.kind == "index" else node.value
+        value: Hashable = numbers.setdefault(node.value, len(numbers)) if node.kind == "index" else node.value
         if node.kind == "sum":
-            value = (tuple(map(of, value.indices)), value.members[0])
+            value = (tuple(map(of, node.value.indices)), node.value.members[0])
         return (node.kind, node.name, value, *map(of, node.args))
 
     return tuple(map(of, part))
