@@ -114,10 +114,10 @@ def test_equal_per_capita(model):
     result = solve(model, under("equal per capita"))
     assert 0 < result.change("payroll_tax_rate", "NT") < 0.05
     for label, figures, form in (
-        ("Grant, $ a head", result["grant_per_capita"]["change"], "{:,.0f}"),
+        ("Grant, $ per person", result["grant_per_capita"]["change"], "{:,.0f}"),
         ("Payroll tax, points", 100 * result["payroll_tax_rate"]["change"], "{:.1f}"),
         ("Population, %", result["population"]["percent"], "{:.1f}"),
-        ("Welfare, $ a head", result["welfare_per_capita"]["change"], "{:,.0f}"),
+        ("Welfare, $ per person", result["welfare_per_capita"]["change"], "{:,.0f}"),
     ):
         assert row(label, *map(form.format, figures)) in MANUAL
     others = [solve(model, under("equal per capita").with_options(flypaper=share)) for share in (0, 0.5)]
