@@ -45,9 +45,9 @@ _NAMES = {fold(item): item for item in (*ITEMS, POPULATION)} | {
 }
 _SUBTOTALS = ("expenditure", "requirement for assistance", "per capita assessed relativity", "relativity")
 _DECORATION = re.compile(r"^((plus|less|total|assessed):? )+|( ?\([a-z]\))+$")
-#: The two largest states over the three smallest is under 2.5 a head in these rows, and over 4 in $m.
+#: The two largest states over the three smallest is under 2.5 per person in these rows, and over 4 in $m.
 _EVEN = (*PARTS[REQUIREMENT], REQUIREMENT, "health", "schools education", "payroll tax")
-_ROUNDING = 2e-3  # of the GST a head: a smaller gap between a total and its items is not reported
+_ROUNDING = 2e-3  # of the GST per person: a smaller gap between a total and its items is not reported
 _COMMISSION = Provenance("published", "The Commonwealth Grants Commission's 2025 Review")
 
 
@@ -268,7 +268,8 @@ def _year(a_head: pd.DataFrame, people: pd.Series, rows: Mapping[str, Row]) -> Y
     usual = pool / people.sum()
     if not first.table.problems and not 100 < usual < 100_000:
         message = (
-            f"This year's requirements come to ${usual:,.6g} a head. Give them in $m or $ a head, with the right signs."
+            f"This year's requirements come to ${usual:,.6g} per person. "
+            "Give them in $m or $ per person, with the right signs."
         )
         rows.get(REQUIREMENT, first).complain("NSW", message)
         return year
@@ -276,7 +277,7 @@ def _year(a_head: pd.DataFrame, people: pd.Series, rows: Mapping[str, Row]) -> Y
         for state in gap.index[gap.abs() > _ROUNDING * abs(usual)]:
             row = rows[total]
             way = "less" if gap[state] > 0 else "more"
-            said = f"The items give {state} ${abs(gap[state]):,.0f} a head {way} than this row of {total}."
+            said = f"The items give {state} ${abs(gap[state]):,.0f} per person {way} than this row of {total}."
             if abs(gap[state]) > usual:
                 row.complain(state, f"{said} Check the units of this state's figures, or correct this cell.")
             else:
@@ -298,5 +299,5 @@ def _compare_years(years: Mapping[int, Year], rows: Mapping[int, Mapping[str, Ro
             complain_of_unit(
                 rows[start][item],
                 state,
-                f"which is far from its ${usual.loc[(start, state), item]:,.0f} a head in other years",
+                f"which is far from its ${usual.loc[(start, state), item]:,.0f} per person in other years",
             )

@@ -117,7 +117,7 @@ def who_gains(gains: pd.Series, write: Callable[[float], str]) -> str:
     moved = gains[gains.abs() > 1e-6]
     sides = []
     for word, side in (("gains", moved[moved > 0]), ("losses", -moved[moved < 0])):
-        named = [f"{region} {write(amount)}" for region, amount in side.nlargest(3).items()]
-        more = f", and {len(side) - 3} smaller" if len(side) > 3 else ""
+        named = [f"{write(amount)} for {region}" for region, amount in side.nlargest(3).items()]
+        more = f", and {len(side) - 3} smaller ones" if len(side) > 3 else ""
         sides.append(f"the {word} are {', '.join(named)}{more}" if named else f"there are no {word}")
-    return f"Against the usual terms, {'; '.join(sides)}." if len(moved) else "The changed terms move no payment."
+    return f"Compared with the usual terms, {'; '.join(sides)}." if len(moved) else "The new terms change no payment."

@@ -22,7 +22,7 @@ _POPULATION_RANGE, _CAPACITY_RANGE, _ANY_RANGE = 30, 4, 100
 
 @dataclass(frozen=True)
 class Layout:
-    """`sized` are the capacities that are of one size a head everywhere; with `totals`, money is not a head.
+    """`sized` are the capacities that are of one size per person everywhere; with `totals`, money is not per person.
 
     `regions` has the other names of each region of a real federation, separated by commas.
     """
@@ -159,7 +159,7 @@ def _check_units(frame: pd.DataFrame, rows: Mapping[str, Row], layout: Layout, r
             continue
         for name in strange:
             why = f"which is {times.loc[label, name]:.3g} times the median"
-            complain_of_unit(row, name, why + f" a head, at a population of {people[label]:,.10g}" * layout.totals)
+            complain_of_unit(row, name, why + f" per person, at a population of {people[label]:,.10g}" * layout.totals)
         usual = a_head[layout.sized[0]].median()
         for name in frame.columns.intersection(["resource_capacity", "royalties_counted"]):
             if a_head.loc[label, name] > limit * usual:

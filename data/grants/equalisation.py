@@ -20,11 +20,11 @@ from .capacities import ANY, CANADA, GERMANY, read_capacities
 from .inputs import Inputs, Source, say_changed, terms_table, thousands_between, with_terms
 
 _LOSS = "Payment lost for one more unit of the region's own revenue"
-_USUAL_EUROS = 4500  # of a Land's capacity a head; it only tells euros from thousands and millions of them
+_USUAL_EUROS = 4500  # of a Land's capacity per person; it only tells euros from thousands and millions of them
 
 
 def _figures(rule: Rule, facts: Facts) -> tuple[pd.DataFrame, Working, list[str]]:
-    """Steps by region, payments a head and marginal losses; the working; and what the rule does not cover."""
+    """Steps by region, payments per person and marginal losses; the working; and what the rule does not cover."""
     facts = replace(facts, working=Working())
     paid = rule.checked_payments(facts)
     steps = {name: step for name, step in facts.working.steps.items() if isinstance(step, Mapping)}
@@ -71,7 +71,7 @@ def _exhibits(
         Table("Payments", part(columns), decimals=0 if frame["payment_per_capita"].abs().max() > 100 else None),
         Table(_LOSS, part(losses), note="The revenue comes from a larger base, taxed at the average rate.", decimals=2),
     ]
-    charts = {"payment_per_capita": "Payment a head", "gain_per_capita": "Gain from the changed terms"}
+    charts = {"payment_per_capita": "Payment per person", "gain_per_capita": "Gain from the changed terms"}
     more: list[Table] = [Bars(title, part({name: a_head}), a_head) for name, title in charts.items() if name in frame]
     more += [Table("Steps", part(steps), a_head)] if steps else []
     return shown + more + ([Table("Terms", terms, decimals=3)] if len(terms) else []), len(shown)
@@ -84,8 +84,8 @@ def _findings(frame: pd.DataFrame, total: Callable[[float], str], a_head: Callab
             most, each = side["payment"].abs().idxmax(), side["payment_per_capita"].abs().idxmax()
             found.append(
                 f"{count(len(side), 'region')} {verb}{'s' * (len(side) == 1)} "
-                f"{total(side['payment'].sum())}. The largest amount is {most}'s, {total(side['payment'][most])}, and "
-                f"the largest a head is {each}'s, {a_head(abs(side['payment_per_capita'][each]))}."
+                f"{total(side['payment'].sum())}. {most} has the largest amount ({total(side['payment'][most])}), and "
+                f"{each} the largest per person ({a_head(abs(side['payment_per_capita'][each]))})."
             )
     return (found or ["No region receives or pays anything."]) + (
         [who_gains(frame["gain"], total)] if "gain" in frame else []
@@ -94,7 +94,7 @@ def _findings(frame: pd.DataFrame, total: Callable[[float], str], a_head: Callab
 
 def _national_steps(working: Working, skip: Sequence[str] = ()) -> list[str]:
     steps = {n: step for n, step in working.steps.items() if not isinstance(step, Mapping) and n not in skip}
-    said = [f"{working.descriptions[name]}: ${float(step):z,.2f} a head." for name, step in steps.items()]
+    said = [f"{working.descriptions[name]}: ${float(step):z,.2f} per person." for name, step in steps.items()]
     return [" ".join(said)] if said else []
 
 
@@ -107,19 +107,19 @@ def _in_dollars(
     inputs: Inputs,
     skip: tuple[str, ...] = (),
 ) -> Calculation:
-    """For a table in persons and dollars a head, and a pool in $m."""
+    """For a table in persons and dollars per person, and a pool in $m."""
     people = given["population"] / 1e6
     parts: dict[str, Any] = {name.removesuffix("_capacity"): column.to_dict() for name, column in given.items()}
     facts = Facts(**parts | {"population": people.to_dict()}, pool=(pool or 0.0) / people.sum())
     if facts.pool > 10 * (capacity := facts.mean(facts.capacity)):
         raise InputError(
-            f"The pool comes to ${facts.pool:,.0f} a head, beside a capacity of ${capacity:,.0f}. Give the pool in $m, "
-            "populations in persons, and capacities in $ a head."
+            f"The pool comes to ${facts.pool:,.0f} per person, against a capacity of ${capacity:,.0f}. "
+            "Give the pool in $m, populations in persons, and capacities in $ per person."
         )
     frame, working = _calculated(rule, usual, facts, given, inputs)
     inputs.notes += _national_steps(working, skip)
     steps = {name: text.lower() for name, text in working.descriptions.items() if name in frame}
-    exhibits, printed = _exhibits(frame, steps, "$m", "$ a head", terms_table(rule, usual, skip))
+    exhibits, printed = _exhibits(frame, steps, "$m", "$ per person", terms_table(rule, usual, skip))
     findings = _findings(frame, money, "${:,.0f}".format)
     return Calculation(title, findings, frame, frame["payment_per_capita"].to_dict(), exhibits, inputs, printed)
 
@@ -138,12 +138,12 @@ def canada(
     equalisation_rate: float | None = None,
     cap_weight: float | None = None,
 ) -> Calculation:
-    """Equalization payments from capacities in $ a head. `pool` is in $m; without it, the formula sets the total."""
+    """Equalization payments from capacities in $ per person. `pool` is in $m; by default the formula sets it."""
     inputs, pool = Inputs(), _pool(pool)
     usual = Canada(pool_share=float(pool is not None))
     rule = with_terms(usual, resource_share=resource_share, equalisation_rate=equalisation_rate, cap_weight=cap_weight)
     inputs.notes.append(
-        "Provinces below the average capacity are lifted towards it, up to a cap. One top-up a head then fills the "
+        "Provinces below the average capacity are lifted towards it, up to a cap. One top-up per person then fills the "
         "pool; that step is inferred from the payments for 2025-26."
     )
     given, _ = read_capacities(table, CANADA, inputs)
@@ -155,7 +155,7 @@ def canada(
 
 
 def calculate(rule: Rule, table: Source, pool: float | None = None) -> Calculation:
-    """Any rule's payments, from a table of regions in persons and $ a head. `pool` is in $m."""
+    """Any rule's payments, from a table of regions in persons and $ per person. `pool` is in $m."""
     if not isinstance(rule, Rule):
         raise InputError("Give a rule, such as fedcge.grants.Germany(). A class needs its brackets.")
     inputs, rule = Inputs(), with_terms(rule)
@@ -203,9 +203,15 @@ def germany(
     if in_euros:
         unit = {1.0: "€", 1e3: "€ thousand", 1e6: "€m", 1e9: "€b"}.get(euros, f"€{euros:g}")
         inputs.notes.append(f"From their size, the table's amounts are in {unit}.")
-        units, findings = (unit, "€ a head"), _findings(frame, lambda x: money(x * euros / 1e6, "€"), "€{:,.0f}".format)
+        units, findings = (
+            (unit, "€ per person"),
+            _findings(frame, lambda x: money(x * euros / 1e6, "€"), "€{:,.0f}".format),
+        )
     else:
-        units, findings = ("table's units", "a head"), _findings(frame, lambda x: f"{abs(x):,.6g}", "{:,.4g}".format)
+        units, findings = (
+            ("table's units", "per person"),
+            _findings(frame, lambda x: f"{abs(x):,.6g}", "{:,.4g}".format),
+        )
     exhibits, printed = _exhibits(frame, steps, *units, terms_table(rule, usual))
     title = "Equalisation under Germany's rule"
     return Calculation(title, findings, frame, frame["payment"].to_dict(), exhibits, inputs, printed)

@@ -26,10 +26,10 @@ _YEARS = 4  # as in a budget
 _GUARANTEE = "no-worse-off payments"
 _HELP = (
     "Each row gives one item's path for one year. Type 5 for growth of 5% on the year before.",
-    "For amounts, change the unit to '$m' or '$ a head', or to 'persons' for populations.",
+    "For amounts, change the unit to '$m' or '$ per person', or to 'persons' for populations.",
     f"The column '{ALL}' holds the pool. In other rows, it is for every state that is left blank.",
     "The pool and populations are filled in with projections. Replace them with your own.",
-    "An item that is left blank grows a head as fast as the pool does. Revenue is at the nation's average tax rates.",
+    "An item that is left blank grows as fast per person as the pool. Revenue is at national average tax rates.",
     "A year's revenue and spending first move relativities two years later.",
     "Then run: fedcge grants forward THIS_FILE, with the same assessment and population.",
 )
@@ -148,7 +148,7 @@ def _exhibits(table: pd.DataFrame, dollars: pd.DataFrame, points: pd.DataFrame) 
         shown.append(by_year("Gain from the changed terms, with the guarantee", "gain_with_guarantee"))
     more = [
         by_year("Total payments", "total"),
-        by_year("Total payments a head", "total_per_capita", "$ a head"),
+        by_year("Total payments per person", "total_per_capita", "$ per person"),
         by_year("Relativities under full equalisation", "assessed", "", 5),
         by_year("GST lost for an extra dollar of own revenue", "clawback", "$", 2),
         by_year("Population", "population", "persons"),
@@ -166,7 +166,7 @@ def _exhibits(table: pd.DataFrame, dollars: pd.DataFrame, points: pd.DataFrame) 
             Bars(
                 "Change in payments from all causes but the size of the pool",
                 others.to_frame("change"),
-                "$ a head",
+                "$ per person",
                 decimals=0,
             ),
         )

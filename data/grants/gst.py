@@ -57,7 +57,7 @@ class Settings:
         return replace(terms, standard_states=self.standard or terms.standard_states)
 
     def counted(self, year: Year) -> pd.DataFrame:
-        """What each item adds to the requirement. Mining revenue that is not counted is assessed equally a head."""
+        """What each item adds to the requirement. Mining revenue that is not counted is assessed equally per person."""
         signed, share = year.signed, self.resource_share
         if share != 1:
             if MINING not in signed:
@@ -251,7 +251,7 @@ def _exhibits(frame: pd.DataFrame) -> list[Table]:
         Table("Payments", pd.concat([dollars, dollars.sum().to_frame("All").T]).rename_axis("state"), "$m", decimals=0),
     ]
     if "gain" in frame:
-        gains = part(gain="GST, $m", gain_per_capita="$ a head", gain_with_guarantee="with the guarantee, $m")
+        gains = part(gain="GST, $m", gain_per_capita="$ per person", gain_with_guarantee="with the guarantee, $m")
         tables += [Table("Gain from the changed terms", gains, decimals=0)]
-        tables += [Bars("GST gained a head", part(gain_per_capita="gain"), "$ a head", decimals=0)]
+        tables += [Bars("GST gained per person", part(gain_per_capita="gain"), "$ per person", decimals=0)]
     return [*tables, Bars("Relativity", part(relativity="relativity"), "national average = 1", decimals=2)]

@@ -23,10 +23,10 @@ from ..sources.commission import year_start
 
 Source: TypeAlias = str | PathLike[str] | pd.DataFrame
 AnyRule = TypeVar("AnyRule", bound=Rule)
-MILLIONS, A_HEAD, PERSONS, GROWTH = "$m", "$ a head", "persons", "% growth"
+MILLIONS, A_HEAD, PERSONS, GROWTH = "$m", "$ per person", "persons", "% growth"
 _SPELLINGS = {
     MILLIONS: ("$ m", "$ million", "$million", "million", "a$m"),
-    A_HEAD: ("$pc", "$ pc", "$ per capita", "$ per person", "$ per head", "per capita", "a head"),
+    A_HEAD: ("$pc", "$ pc", "$ per capita", "$ a head", "$ per head", "per capita", "a head"),
     PERSONS: ("people", "no."),
     GROWTH: ("%", "percent", "per cent", "growth", "% change"),
 }

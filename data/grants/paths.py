@@ -120,7 +120,7 @@ def _steps(row: Row, item: str, unit: str) -> dict[str, Step]:
 
 
 def follow(assessment: Assessment, paths: Paths, end: int, inputs: Inputs) -> Outlook:
-    """Every year up to `end`. An item with no path keeps its size a head beside the pool's."""
+    """Every year up to `end`. An item with no path keeps its size per person beside the pool's."""
     years, last, growth = dict(assessment.years), max(assessment.years), pool_growth(assessment.years)
     ahead = range(last + 1, end + 1)
     trend = {last: years[last].population} | projected(assessment.populations, ahead)
@@ -149,5 +149,5 @@ def follow(assessment: Assessment, paths: Paths, end: int, inputs: Inputs) -> Ou
         inputs.notes.append(
             f"The pool for {years_named(guessed)} is projected at its latest growth, {growth - 1:.1%} a year."
         )
-    inputs.notes.append("Where a state's revenue or spending has no path, it grows a head as fast as the pool does.")
+    inputs.notes.append("Where a state's revenue or spending has no path, it grows as fast per person as the pool.")
     return Outlook(years, {year: years[year].population for year in ahead}, {year: years[year].pool for year in ahead})

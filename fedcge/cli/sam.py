@@ -211,7 +211,7 @@ def import_table(file: Path, output: Path, as_json: bool, **options: Any) -> Non
         return
     click.echo(f"{done!r}\nWrote {path}")
     if done.sam.attribute("population").isna().any():
-        click.echo("For jobs and amounts a head, give --population, or fill in its sheet 'regions'.")
+        click.echo("For jobs and amounts per person, give --population, or fill in its sheet 'regions'.")
     if done.guessed:
         click.echo(f"Check the guesses in its sheet 'roles'. To correct one, edit it and add: --roles \"{path}\"")
     click.echo(f'Next: fedcge new mmrf study --data "{path}"')

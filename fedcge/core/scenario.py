@@ -227,5 +227,7 @@ class Scenario:
         while links[-1].base and len(links) <= MOST_BASES + 1:
             links.append(links[-1].base)
         if len(links) > MOST_BASES + 1:
-            raise InputError(f"'{self.name}' stands on over {MOST_BASES} bases. Put several shocks in each scenario.")
+            raise InputError(
+                f"'{self.name}' has over {MOST_BASES} bases in its chain. Put several shocks in each scenario."
+            )
         return tuple(reversed(links))

@@ -170,7 +170,9 @@ def apply_shocks(
                     raise InputError(f"'{shock}' would wipe out the earlier '{earlier}'. Remove one of them.")
             old, size = goal[slots], point_size(entry) if shock.kind == "points" else 1.0
             if shock.kind in ("percent", GROWTH) and start is not None and shock.value and not old.any():
-                raise InputError(f"{shock.target} is 0, so a percentage of it is nothing. Use set or change.")
+                raise InputError(
+                    f"{shock.target} is 0, so a percentage of it is nothing. Use the kind 'set' or 'change'."
+                )
         except InputError as error:
             complain(shock, field, error)
             continue

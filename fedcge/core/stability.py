@@ -83,6 +83,6 @@ def cautions(start: Square, solution: np.ndarray, exact: bool) -> Iterator[str]:
         which = "This equilibrium" if after else "The equilibrium that this scenario starts from"
         yield (
             f"{which} is unstable, so do not rely on the result: even its signs may be wrong. A few more people in "
-            f"{listing(after or before, 4)} would draw in still more, and a few less would drive others out. "
+            f"{listing(after or before, 4)} would draw in still more, and a few fewer would drive others out. "
             "Make people less mobile, or weaken whatever makes a place better as it grows."
         )

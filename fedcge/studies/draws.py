@@ -82,7 +82,7 @@ def resolve(model: Model, scenario: Scenario, label: str, vary: Vary | float) ->
         and (entry is None or isinstance(value, pd.Series) or len(entry) == 1 or not vary.independent)
     ):
         if not np.any(value):
-            raise InputError(f"The option '{option}' is 0, so no share of it varies. Sweep it instead.")
+            raise InputError(f"The option '{option}' is 0, so a proportional spread cannot vary it. Sweep it instead.")
         return Input(label, "option", option, vary, _codes(label, pd.Series(value).index, vary))
     if entry is not None:
         positions = entry.select(at, groups) - entry.start

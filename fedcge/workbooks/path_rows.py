@@ -47,9 +47,9 @@ def settle_baselines(jobs: Collection[Job]) -> None:
         elif job.baseline and row.raw("years") is None:
             row.complain("years", "A scenario with a baseline is a path. Give its years, as in 2026-2045.")
         elif job.baseline and job.source and job.baseline.source and job.source is not job.baseline.source:
-            row.complain("baseline", "The baseline has another model or data file. Give both the same.")
+            row.complain("baseline", "The baseline uses a different model or data file. Use the same for both.")
         elif job.baseline and base and base.baseline is not job.baseline:
-            row.complain("baseline", "Its base has another baseline. Give both the same.")
+            row.complain("baseline", "Its base has a different baseline. Use the same for both.")
         elif job.baseline and job.years and job.baseline.years not in (None, job.years):
             job.baseline.row.complain("years", "A baseline takes the years of the paths that use it. Clear this cell.")
         elif base and job.years:

@@ -182,9 +182,9 @@ class ScenarioBook(Reader):
         while ancestor and ancestor is not job:
             ancestor = ancestor.base
         if ancestor:
-            job.row.complain("base", "The scenario is, in the end, its own base. Clear this cell.")
+            job.row.complain("base", "This chain of bases makes the scenario its own base. Clear this cell.")
         elif job.source and base.source and job.source is not base.source:
-            job.row.complain("base", "The base has another model or data file. Give both the same.")
+            job.row.complain("base", "The base uses a different model or data file. Use the same for both.")
         elif base.method != "levels":
             job.row.complain("base", "A base must be an exact solution. Set its method to levels.")
         else:
@@ -200,7 +200,7 @@ class ScenarioBook(Reader):
         if model and key not in self._sources:
             source = attempt(row, "model", Source, key[0] if model.lower().endswith(".py") else model, data)
             if source and not self._data and named and not source.path.exists():
-                row.complain("data", f"There is no file {source.path}. Names start from this workbook's folder.")
+                row.complain("data", f"There is no file {source.path}. Paths start from this workbook's folder.")
                 source = None
             self._sources[key] = source
         return self._sources.get(key)

@@ -71,7 +71,7 @@ class StudySheets:
                     row.complain("scenario", "A baseline has no results of its own. Name a path that uses it.")
                 elif job and job.years and sheet != "sensitivity":
                     row.complain(
-                        "scenario", "Of the studies, a path can have only sensitivity. Name a static scenario."
+                        "scenario", "The only study that works on a path is sensitivity. Name a static scenario."
                     )
                 elif job:
                     grouped.setdefault((job.scenario.name, row.text("study", False)), []).append(row)
@@ -119,7 +119,7 @@ class StudySheets:
                 "role", "Each scenario here needs a row to maximise or minimise, and an instrument. Add them."
             )
         if job.method != "levels" or any(other.base is job for other in self.book.jobs.values()):
-            rows[0].complain("scenario", "An optimised scenario must be solved in levels, and be no other's base.")
+            rows[0].complain("scenario", "An optimised scenario must be solved in levels, and cannot be a base.")
         self.optimised[job.scenario.name] = problem
 
     def _sensitivity(self, job: Job, model: Model, rows: list[Row], title: str) -> None:
@@ -150,7 +150,7 @@ class StudySheets:
                     value is not None
                     and settings.setdefault(column, int(value) if isinstance(value, float) else value) != value
                 ):
-                    row.complain(column, f"An earlier row of this study has another {column}. Give it once.")
+                    row.complain(column, f"An earlier row of this study has a different {column}. Give it once.")
         if settings.keys() & {"draws", "seed"} and settings.get("method", "stroud") == "stroud":
             rows[0].complain("method", "Stroud quadrature takes no draws or seed. Choose sobol or monte-carlo.")
         shown = self._shown(model, rows)

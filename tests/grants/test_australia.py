@@ -102,7 +102,7 @@ def test_terms_and_who_gains():
     assert "gain" not in found(floor=0.75, blend=1).table
     full = found(blend=0, floor=0)
     assert full["gain"]["WA"] == pytest.approx(-2500 * 3 * 22 / 25) and full["gain"].sum() == pytest.approx(0, abs=1e-6)
-    assert "the losses are WA $6.6b" in full.findings[1]
+    assert "the losses are $6.6b for WA" in full.findings[1]
     assert found(blend=0, floor=0, resource_share=0).answer == pytest.approx(found().answer)
     assert found(standard="NSW, wa", floor=0).answer == pytest.approx(full.answer)
 
@@ -114,9 +114,9 @@ def test_terms_and_who_gains():
         (7, "financial_year", "2023", "cell A9: '2023' is not a financial year"),
         (7, "item", "Expences", "cell B9: Unknown item 'Expences'. Did you mean 'expenses'?"),
         (7, "TAS", None, "cell H9: 'TAS' is empty"),
-        (7, "NSW", 96000, "cell C15: The items give NSW $84,000 a head more"),
+        (7, "NSW", 96000, "cell C15: The items give NSW $84,000 per person more"),
         (13, list(STATES), list(3000 * PEOPLE), "cell C15: 'NSW' is 24000.0, and the row has the sizes of $m"),
-        (7, "unit", "$m", "cell K9: This row is in $m, and the table in $ a head"),
+        (7, "unit", "$m", "cell K9: This row is in $m, and the table in $ per person"),
     ],
 )
 def test_mistakes_in_the_assessment_are_traced_to_their_cells(tmp_path, row, column, value, message):
@@ -146,7 +146,7 @@ def test_more_mistakes():
 def test_an_item_that_disagrees_with_its_total_is_used_and_reported():
     richer = assessment()
     richer.loc[4, "SA"] += 300
-    with pytest.warns(fedcge.FedcgeWarning, match=r"cell G8: The items give SA \$300 a head less"):
+    with pytest.warns(fedcge.FedcgeWarning, match=r"cell G8: The items give SA \$300 per person less"):
         assert grants.australia(richer, population(), blend=0, floor=0)["assessed"]["SA"] < 3000 / (POOL / 25) - 0.03
 
 

@@ -61,7 +61,7 @@ def test_canada_worked_by_hand():
 def test_germany_worked_by_hand():
     found = grants.germany(lands(), equalisation_rate=0.5)
     assert found["payment"].tolist() == pytest.approx([-0.75e6, *[0.05e6] * 15])
-    assert found["gain"]["NW"] == pytest.approx(0.13 * 1.5e6) and "the gains are NW €195m" in found.findings[-1]
+    assert found["gain"]["NW"] == pytest.approx(0.13 * 1.5e6) and "the gains are €195m for NW" in found.findings[-1]
     assert found["non_resource_clawback"].tolist() == pytest.approx([0.5 * 15 / 16] * 16, abs=1e-6)
     assert found["municipal_clawback"]["BY"] == pytest.approx(0.75 * 0.5 * 15 / 16, abs=1e-6)
     weighted = lands().assign(land_weight=[1] * 15 + [1.35])
