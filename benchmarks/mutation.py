@@ -46,7 +46,7 @@ _PLAUSIBLE = re.compile(
     r"|ReplaceComparisonOperator_((Eq|NotEq|Lt|LtE|Gt|GtE)_(Eq|NotEq|Lt|LtE|Gt|GtE)|Is_IsNot|IsNot_Is)"
     r"|ReplaceUnaryOperator_Delete_\w+|Replace\w+With\w+|AddNot|NumberReplacer|RemoveDecorator|ZeroIterationForLoop)"
 )
-QUICK = 2.0  # seconds of CPU that a test may take
+QUICK = 6.0  # seconds of CPU that a test may take
 TESTS = (
     "tests/models/test_*.py",
     "tests/grants/test_*.py",
@@ -55,7 +55,11 @@ TESTS = (
 )
 _LEFT_OUT = "test_mmrf_australia or australian_database or extreme_shocks or new_gives_workbooks or stored_fit"  # slow
 #: Tests of these areas whose names do not say so.
-_ALSO = {"federation": ("grants", "test_dynamics"), "grant_rules": ("grants",)}
+_ALSO = {
+    "federation": ("grants", "test_dynamics", "test_first_rounds", "test_other_countries"),
+    "mmrf": ("test_dynamics", "test_first_rounds", "test_other_countries"),
+    "grant_rules": ("grants",),
+}
 _MEMORY = 6 * 2**30
 
 
@@ -224,9 +228,16 @@ def _statement(code: str, line: int) -> range:
     return min((span for span in spans if line in span), key=len)
 
 
+def _run_at_import(code: str, line: int) -> bool:
+    functions = (node for node in ast.walk(ast.parse(code)) if isinstance(node, ast.FunctionDef))
+    return not any(node.body[0].lineno <= line <= (node.end_lineno or 0) for node in functions)
+
+
 def _reaching(work: Path, file: str, line: int, words: list[str]) -> dict[str, float]:
     """The quick tests that reach this line, cheapest first. A file's stay together, to share its fixtures."""
-    span, ordered = _statement((work / "tree" / file).read_text(encoding="utf-8"), line), dict[str, float]()
+    code, ordered = (work / "tree" / file).read_text(encoding="utf-8"), dict[str, float]()
+    # What is set at import reaches any test that runs some of the file.
+    span = range(code.count("\n") + 1) if _run_at_import(code, line) else _statement(code, line)
     for word in words:
         costs, lines = survey(work, word)["costs"], survey(work, word)["lines"].get(file, {})
         reaching, by_file = {test for number in span for test in lines.get(str(number), ())}, defaultdict(dict)

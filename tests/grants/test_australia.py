@@ -197,6 +197,8 @@ def test_the_template_gives_the_default_paths_until_it_is_edited(tmp_path):
     def total(*arguments):
         return json.loads(run(*arguments, "--json").stdout)["2029-30"]["total"]
 
+    for more in (["--json"], ["-o", tmp_path / "a.csv"], ["--floor", 0.5]):
+        assert "only writes paths" in run("--template", tmp_path / "t.xlsx", *more).output
     assert run("--template", template := tmp_path / "paths.xlsx").exit_code == 0
     assert total(template) == pytest.approx(total()) and "already exists" in run("--template", template).output
     edited(template, template, lambda book: setattr(cell_at(book["paths"], "2025-26", "all"), "value", 10))

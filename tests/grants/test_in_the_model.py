@@ -40,6 +40,10 @@ def test_australia_under_germanys_rule():
     assert_paid_as_calculated(grants.Germany(), result)
     share = result["population"]["value"] / result["population"]["value"].sum()
     assert result["clawback"]["value"].to_dict() == pytest.approx((0.63 * (1 - share)).to_dict(), abs=1e-5)
+    # A higher rate raises every state's capacity by its share of the base, and a third of royalties is counted.
+    mines = result["assessed_base"]["value"]["mining"]
+    lost = 0.63 * 0.33 * (mines / mines.sum() - share)
+    assert result["rate_clawback"]["value"]["mining"].to_dict() == pytest.approx(lost.to_dict(), abs=1e-5)
     assert result["population"]["percent"]["NT"] < -5 and "Relativities" in result.tables
 
 

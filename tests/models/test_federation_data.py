@@ -199,6 +199,8 @@ def test_adding_budgets_keeps_the_economy_and_its_label(tmp_path):
     books = {kind: invented(tmp_path / f"{kind}.xlsx", kind) for kind in ("assessed", "adjusted")}
     outcome = add_budgets(ROOT / "data/regions.xlsx", tmp_path / "new.xlsx", **books)
     assert outcome.exit_code == 0 and "They replace the SAM's own general grants" in outcome.output
+    last = outcome.output.partition("\n\nWrote")[0].splitlines()[-1].split()[-8:]
+    assert all(len(one) == 5 and 0.5 < float(one) < 9 for one in last), last  # the table ends with relativities
     old, new = read_regional(ROOT / "data/regions.xlsx"), read_regional(tmp_path / "new.xlsx")
     np.testing.assert_allclose(new.gross_product, old.gross_product, rtol=1e-12)
     assert new.transfer("general grants").sum() == pytest.approx(old.taxes[..., 2].sum())

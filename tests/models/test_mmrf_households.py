@@ -149,6 +149,7 @@ def test_own_records_are_reconciled_wherever_they_are_kept(tmp_path):
         ("households", 2, 3, "n/a", "cell D3: 'pay' is 'n/a'. Type a number"),
         ("households", 2, 6, -1, "cell G3: 'food' must be 0 or more"),
         ("households", 2, 0, "NSW0", "cell A3: Row 2 is also household 'NSW0'"),
+        ("households", 4, 0, "NSW1", "cell A5: Row 3 is also household 'NSW1'"),
         ("households", 2, 1, "NSX", "cell B3: .*'NSX'.*NSW"),
         ("households", 0, 7, "rset", "cell H1: Unknown column 'rset'"),
         ("mapping", 4, 2, "Agricultre", "'mapping', cell C5: The model has no commodity 'Agricultre'.*Agriculture"),
@@ -162,6 +163,17 @@ def test_mistakes_name_their_cell(tmp_path, sheet, row, column, value, message):
     sheets[sheet][row][column] = value
     with pytest.raises(fedcge.InputError, match=f"survey.xlsx.*{message}"):
         calibrate_economy(illustrative(), read_households(workbook(tmp_path / "survey.xlsx", **sheets)))
+
+
+def test_a_loss_is_scaled_like_the_households_other_income(tmp_path):
+    path = workbook(tmp_path / "own.xlsx", households=[HEADER, *RECORDS], mapping=MAPPING)
+    b = calibrate_economy(illustrative(), read_households(path))
+    totals = np.array([b["income"][key] for key in b.sets["incomes"] if key[1] == "NSW"])
+    fourth = b["household_records"]["income_shares"][3] * totals  # it has pay of 300, and loses 15
+    wages, loss = fourth[:-3].sum(), fourth[-3:-1]
+    weights, share = b["household_records"]["weight"][:4], totals[-3:-1] / totals[-3:-1].sum()
+    assert loss == pytest.approx(-15 / 300 * (wages + fourth[-1]) * share)
+    assert weights @ b["household_records"]["income_shares"][:4] == pytest.approx(1)
 
 
 def test_records_need_a_mapping_and_every_region(tmp_path):

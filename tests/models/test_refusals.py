@@ -151,6 +151,11 @@ def test_spillover_refuses_a_program_with_nothing_to_spend(tmp_path):
     assert "'spillover programs': The program 'idle' has no spending in NSW" in message and "its column" in message
 
 
+def test_spillover_takes_a_program_however_small(tmp_path):
+    path = saved(illustrative(), tmp_path, spillover_programs=programs(all=1 - 1e-5, tiny=1e-5))
+    assert calibrated("spillover", path).sets["programs"] == ["all", "tiny"]
+
+
 def test_spillover_needs_programs_that_it_can_name(tmp_path):
     path = saved(illustrative(), tmp_path, spillover_programs=programs(one=0.5, two=0.5))
     assert "but the data has one, two" in refusal("spillover", path, governments="estimated")

@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 
 import fedcge
+from fedcge.core.echo import by_variable
 from fedcge.core.source import Source
 from helpers import ROOT, loaded
 
@@ -25,10 +26,13 @@ CASES = {
     "urban": ("urban", {}),
     "mmrf": ("mmrf", {}),
     "federation": ("federation", {"scale_economies": 0.9}),
+    "federation-released": ("federation", {"economy": "mmrf", "household_preferences": "lowest"}),
+    "federation-rules": ("federation", {"current_rule": "Canada", "extra_rule": "Germany", "migration": False}),
 }
 #: What to move that starts at zero.
 FROM_ZERO = {"open_matching_ratio": 0.1, "closed_matching_ratio": 0.3, "grant_limit": 900, "travel_tax": 0.1}
 FROM_ZERO |= {"toll": 200, "grant_shift": 50, "public_works": 100, "saving_shift": 50, "untied_grant": 50}
+FROM_ZERO |= {"grant_rule": 0.2, "matching_limit": 90, "state_rent_tax": 0.02, "state_lump_sum": 20}
 ODD_CELLS = (None, -1, 0, 0.5, 1, 900)
 
 
@@ -76,6 +80,7 @@ def everything_moved(model, names):
         draws = np.random.RandomState(zlib.crc32(entry.name.encode())).uniform(0, 1, len(entry))
         base, fixed = model.base.slots[entry.span], model.system.fixed[entry.span]
         moves = FROM_ZERO[entry.name] * draws if entry.name in FROM_ZERO else base * (draws - 0.7) / 100
+        moves = np.where(base + moves > model.system.upper[entry.span], -moves, moves)
         for key, move, held in list(zip(entry.keys, moves, fixed, strict=True))[:40]:
             scenario = scenario.change(entry.name, move, key) if held and move else scenario
     return scenario
@@ -106,6 +111,11 @@ def test_results_are_as_saved(case, request):
     found |= {
         f"option {key}": str((o.default, o.minimum, o.maximum, o.indexed)) for key, o in model.source.options.items()
     }
+    for part, said in dataclasses.asdict(notes.briefing).items():
+        each = said.items() if isinstance(said, dict) else enumerate(said) if isinstance(said, list) else [("", said)]
+        found |= {f"brief {part} {key}": str(one) for key, one in each}
+    costed = (echo for echo in by_variable(result) if echo.lever.effect)
+    found |= {f"first round {echo.entry.name}": digest(echo.first_round) for echo in costed}
     found |= {f"group {key}": list(members) for key, members in model.benchmark.groups.items()}
     found |= {f"{entry.kind} {entry.name}": len(entry) for entry in system.rows if entry.kind != "definition"}
     found |= {f"exhibit {exhibit.title}": described(exhibit) for exhibit in result.exhibits}
@@ -115,6 +125,19 @@ def test_results_are_as_saved(case, request):
         about = str((entry.about.degrees, entry.about.report, *limits))
         found[entry.name] = [about, digest(result.before[entry.span]), digest(result.after[entry.span])]
     compare(case, found, request)
+
+
+@pytest.mark.parametrize("name", ["mmrf", "federation"])
+def test_a_path_is_as_saved(name, request):
+    model, years = loaded(name).recalibrate(trend_growth=0.02), "1-1"
+    policy = fedcge.Scenario().percent("world_export_price", 8, "mining").percent("income_tax_rate", -3, years=years)
+    path = model.simulate(policy.with_closure("paid for by deficit", years=years), range(5), progress=False)
+    last = path[4]
+    found = {f"exhibit {exhibit.title}": described(exhibit) for exhibit in path.own_exhibits}
+    found |= {"closure": last.closure.description, "exogenous": list(last.closure.exogenous), "notes": list(last.notes)}
+    moving = (entry for entry in model.system.catalogue if len(entry) and "contrast" not in entry.dimensions)
+    found |= {entry.name: digest(last.after[entry.span]) for entry in moving if entry.kind != "parameter"}
+    compare(f"{name}-path", found, request)
 
 
 def answer(name, book, options):

@@ -8,6 +8,7 @@ import pytest
 
 import fedcge
 from fedcge import Scenario
+from fedcge.calibration.urban.city import project
 from fedcge.scenarios.urban import simulations
 from helpers import cli, loaded, shared, workbook
 
@@ -226,3 +227,10 @@ def test_a_guessed_encoding_is_announced(tmp_path):
     (census(tmp_path) / "sa3_zones.csv").write_bytes("sa3,name\n10,Town\n11,Forêt\n".encode("cp1252"))
     outcome = cli("urban", "from-census", tmp_path, "-o", tmp_path / "out.xlsx")
     assert outcome.exit_code == 0 and "Warning: sa3_zones.csv" in outcome.stderr
+
+
+def test_a_city_may_straddle_the_date_line():
+    east, north = project(pd.Series([179.5, -179.5, 0.4]), pd.Series([59.0, 61.0, 60.0]))
+    assert north[1] - north[0] == pytest.approx(222.4, rel=1e-3)
+    assert [east[1] - east[0], east[2] - east[0]] == pytest.approx([55.6, -179.1 * 55.6], rel=1e-3)
+    assert project(pd.Series([0.0, 179.5]), pd.Series([0.0, 0.0]))[0].diff()[1] > 0
