@@ -40,8 +40,7 @@ def own_cautions(notes: Notes, benchmark: Benchmark, values: Values) -> list[str
 
 
 def exhibits(notes: Notes, benchmark: Benchmark, result: Result) -> list[Table]:
-    made, data = (exhibit for make in notes.exhibits for exhibit in make(result, benchmark)), benchmark.provenance
-    return [exhibit.reworded(data.in_units) if data.unit else exhibit for exhibit in made]
+    return [exhibit.in_units(benchmark.provenance) for make in notes.exhibits for exhibit in make(result, benchmark)]
 
 
 def briefing(notes: Notes, benchmark: Benchmark, options: Mapping[str, Option]) -> Briefing:

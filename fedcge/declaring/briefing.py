@@ -86,7 +86,13 @@ class Briefs:
     """The part of `Declarations` that reports read."""
 
     notes: Any
+    benchmark: Any
     _money: Callable[[str], str]
+
+    def _decimals(self, variable: str, measure: str, decimals: int | None) -> int | None:
+        """Decimal places that were chosen for dollars do not suit other money."""
+        unit, about = self.benchmark.provenance.unit, self.notes.about.get(variable)
+        return None if unit and about and measure != "percent" and unit.split()[0] in about.unit else decimals
 
     def lever(
         self,
@@ -126,7 +132,7 @@ class Briefs:
 
         The first with an index is the one that is drawn. If its elements' changes `adds_up`, the total is given.
         """
-        subject = self._money(subject)
+        subject, decimals = self._money(subject), self._decimals(variable, measure, decimals)
         self.notes.briefing.findings.append(Finding(variable, _checked(measure, variable), subject, decimals, adds_up))
 
     def plausible(self, variable: str, low: float = -math.inf, high: float = math.inf, measure: str = "value") -> None:

@@ -314,6 +314,7 @@ class Declarations(OverTime, Briefs):
         """Puts the variable's 'change', 'percent' or 'value' at the top of summaries: all, or where it is not 0."""
         if measure not in MEASURES:
             raise ModelError(f"Headline '{title}': the measure must be one of {', '.join(MEASURES)}.")
+        decimals = self._decimals(variable, measure, decimals)
         self.notes.headlines.append(Headline(variable, measure, self._money(title), decimals, unless_zero))
 
     def exhibits(self, function: Rule) -> Rule:

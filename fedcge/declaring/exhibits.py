@@ -2,10 +2,22 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
+import numpy as np
 import pandas as pd
+
+from ..basics.provenance import Provenance
+
+
+def decimals(values: Any, digits: int = 4) -> int:
+    """Decimal places that give the largest of the values so many digits."""
+    sizes = np.abs(np.asarray(values, float))
+    largest = sizes[np.isfinite(sizes)].max(initial=0.0)
+    return 2 if largest < 1e-9 else min(max(digits - 1 - math.floor(math.log10(largest)), 0), 8)
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +40,16 @@ class Table:
         """The exhibit in the words that readers see."""
         names = self.shown_as
         return replace(self.reworded(lambda text: names.get(text, text)), shown_as=None) if names else self
+
+    def in_units(self, data: Provenance) -> Table:
+        """The exhibit in the data's own money. Decimal places that were chosen for dollars give way to the figures."""
+        if not data.unit:
+            return self
+        places = None if "$" in self.unit else self.decimals
+        if isinstance(places, tuple):
+            columns = zip(self.frame.items(), places, strict=True)
+            places = tuple(decimals(column, 3) if "$" in str(name) else own for (name, column), own in columns)
+        return replace(self, decimals=places).reworded(data.in_units)
 
     def reworded(self, change: Callable[[str], str]) -> Table:
         """A copy with `change` applied to its title, unit, note and labels."""

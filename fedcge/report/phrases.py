@@ -44,6 +44,8 @@ def where(entry: Entry, positions: np.ndarray) -> str:
     index, parts = entry.index[positions], []
     for axis, dimension in enumerate(entry.dimensions):
         own, known = [in_words(str(name)) for name in index.unique(axis)], len(entry.index.unique(axis))
+        if known == 1 and dimension in PLACES:  # the data has one region
+            continue
         own = list(map(_place, own)) if dimension in PLACES else own
         many = f"all {known}" if len(own) == known else f"{len(own)} of {known}"
         names = joined(own) if len(own) <= (2 if len(own) == known else 3) else f"{many} {plural([dimension])}"
@@ -71,7 +73,7 @@ def direction(value: float) -> str:
 
 def rises_and_falls(subject: str, entry: Entry, values: pd.Series, unit: str, listed: int = 1) -> str:
     """A sentence on the largest rises and the largest falls, naming up to `listed` of each."""
-    if not entry.dimensions:
+    if len(entry) == 1:
         return f"{subject} would {direction(values.iloc[0])} by {magnitude(values.iloc[0], unit)}."
     return f"{subject} would {(', and ' if listed > 1 else ' and ').join(movements(entry, values, unit, listed))}."
 

@@ -21,17 +21,11 @@ from ..core.result import Check, Result
 from ..declaring.briefing import EFFECTS, Lever
 from ..declaring.declare import Headline
 from ..declaring.exhibits import Bars, Intervals, Table
+from ..declaring.exhibits import decimals as decimals
 from . import wording
 
 #: Follows the name of a scenario whose changes are not measured from the base year.
 OTHER_BASE = "\N{NO-BREAK SPACE}†"
-
-
-def decimals(values: Any, digits: int = 4) -> int:
-    """Decimal places that give the largest of the values so many digits."""
-    sizes = np.abs(np.asarray(values, float))
-    largest = sizes[np.isfinite(sizes)].max(initial=0.0)
-    return 2 if largest < 1e-9 else min(max(digits - 1 - math.floor(math.log10(largest)), 0), 8)
 
 
 def column_decimals(table: Table) -> list[int]:

@@ -92,7 +92,8 @@ def among_whom(b: Benchmark) -> str:
 
 def add_brief(m: Any, d: Declarations) -> None:
     add_levers(m, d)
-    d.finding("real_household_income", "percent", "Real household income", 2)
+    if len(m.regions) > 1:
+        d.finding("real_household_income", "percent", "Real household income", 2)
     d.finding("national_real_household_income", "percent", "National real household income", 2)
     d.finding("real_gross_product", "change", "Real gross state product", 0, adds_up=True)
     d.finding("jobs", "change", "Jobs", -1, adds_up=True)

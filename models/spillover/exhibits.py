@@ -84,7 +84,8 @@ def _brief(d: Declarations, b: Benchmark) -> None:
         d.lever("grant_limit", "The limit on the matching grant", "cost", amounts=_matching)
     d.lever("own_revenue", "Own revenue", "revenue", base="population")
     d.finding("national_income", "change", "National employment income", 1)
-    d.finding("national_spillover", "change", "Income outside the region that spends", 1)
+    if len(d.model.regions) > 1:
+        d.finding("national_spillover", "change", "Income outside the region that spends", 1)
     d.finding("income_per_capita", "change", "Employment income", 2)
     d.finding("national_grants", "change", "Grants", 1)
     d.finding("national_spending", "change", "Program spending", 1)

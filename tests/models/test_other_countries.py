@@ -9,6 +9,7 @@ import pytest
 
 import fedcge
 from fedcge import Provenance, Scenario
+from fedcge.report import summary, wording
 from helpers import ROOT
 
 TABLE = ROOT / "docs/examples/my-table.csv"
@@ -80,3 +81,12 @@ def test_other_dollars_stay_dollars():
     text, data = "An extra dollar of tax costs $2m", Provenance(unit="CAD million")
     assert data.in_units(text) == "An extra dollar of tax costs 2 CAD million"
     assert replace(data, unit="EUR million").in_units(text) == "An extra unit of tax costs 2 EUR million"
+
+
+@pytest.mark.parametrize("name", ["mmrf", "federation"])
+def test_a_small_figure_in_large_units_is_not_rounded_away(name, rupiah):
+    result = fedcge.load(name, rupiah).solve(Scenario().percent("labour_requirement", -0.001))
+    said, gain = " ".join(wording.answer(result)), result.change("real_gdp")
+    assert f"product would rise by {gain:.3g} IDR billion" in said and "the nation" not in said
+    (table,) = (exhibit for exhibit in result.exhibits if exhibit.title == "Results by region")
+    assert f"{gain:.3g}" in summary.table_text(table)

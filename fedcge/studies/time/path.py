@@ -214,7 +214,7 @@ def simulate(
     path = TimePath(scenario, baseline, planned, results, failure, list(dict.fromkeys(_notes(model, scenario, runs))))
     data = model.benchmark.provenance
     made = [exhibit for make in model.system.notes.timeline.exhibits for exhibit in make(path, model.benchmark)]
-    path.own_exhibits = [exhibit.reworded(data.in_units) if data.unit else exhibit for exhibit in made]
+    path.own_exhibits = [exhibit.in_units(data) for exhibit in made]
     return path
 
 
