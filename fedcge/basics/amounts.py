@@ -9,7 +9,7 @@ from collections.abc import Sequence
 _BARE = ("", "index", "ratio", "weight", "coefficient", "exponent", "relative", "0 to 1", "national average = 1")
 _SHARES = ("rate", "share")
 #: 'a head' and the like, as units and titles have them. After a figure they are someone's own words.
-_EACH = re.compile(r"(?<=[^\d\s] )a (head|household|tonne)(?=$|[,;)]| \()")
+_EACH = re.compile(r"(?<=[^\d\s] )a (head|household|tonne|hectare|km|grant dollar)(?=$|[,;)]| \(| a year)")
 _CODE = re.compile(r"\b[a-z][a-z\d]*(?:_[a-z\d]+)+\b")
 
 

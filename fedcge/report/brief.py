@@ -94,7 +94,7 @@ def of_path(path: TimePath, ranges: Sequence[Intervals] = ()) -> Brief:
     behind = [shock for link in (path.baseline.chain if path.baseline else ()) for shock in link.shocks]
     when = f"{year}" if year == path.years[-1] else f"{year}, when they are largest"
     baseline = f"the baseline '{path.baseline.name}'" if path.baseline else "the baseline"
-    earlier = [note for note in cautions(path) if not any(own in note for own in path[year].notes)]
+    earlier = [note for note in cautions(path) if not any(own[1:] in note for own in path[year].notes)]
     return replace(
         told,
         title=path.name,

@@ -56,7 +56,7 @@ def view(exhibit: Table, charts: bool = True, outlines: Outlines | None = None, 
     def heading(name: Any) -> str:
         """A short unit in brackets stays on one line."""
         text = said(label(name))
-        return re.sub(r"\(.{,14}\)$", lambda unit: unit[0].replace(" ", "\N{NO-BREAK SPACE}"), text) if words else text
+        return re.sub(r"\(.{,15}\)$", lambda unit: unit[0].replace(" ", "\N{NO-BREAK SPACE}"), text) if words else text
 
     size = re.search(r'viewBox="0 0 ([\d.]+) ([\d.]+)"', chart or "")
     return {

@@ -34,7 +34,7 @@ _MOST_IN_FULL = 30  # scenarios beyond this many appear only in the comparison t
 _METHOD = ("Model", "Data", "Data source", "Closure", "Numeraire", "Method")
 _MOST_BARS = 24  # scenarios in a chart
 #: On paper, in pixels: the room between the brief and the method; a line of a short brief; and its chart.
-_ROOM, _LINE, _SMALL_CHART = 7400, 17, 150
+_ROOM, _LINE, _SMALL_CHART = 7700, 17, 150
 
 
 @cache

@@ -60,7 +60,9 @@ def from_to(old: np.ndarray, new: np.ndarray, unit: str) -> str:
         start, end = span(old.min(), old.max(), unit, digits), span(new.min(), new.max(), unit, digits)
         if start != end:
             break
-    return f"from {start}{',' * start.startswith('between')} to {end}"
+    if start.startswith("between"):
+        return f"from {start}, to {end}"
+    return f"from {amount(old.min(), unit, digits, short=True)} to {end}"
 
 
 def magnitude(value: float, unit: str, short: bool = False) -> str:

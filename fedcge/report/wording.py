@@ -79,7 +79,10 @@ def _change(result: Result, echo: Echo, subject: str) -> str:
     moves = "" if by and is_index else f"{',' * bool(by)} {from_to(echo.old, echo.new, unit)}"
     if by and moves and (start := span(echo.old.min(), echo.old.max(), unit)).startswith("between"):
         moves = f", from a base of {start}"
-    text = f"{subject} {_verb(change)} {lower(echo.name)}{where(echo.entry, echo.slots - echo.entry.start)}{by}{moves}."
+    elif len(change) > 1 and "between" not in moves and unit.startswith(("$m", "million", "households")):
+        moves += " each"
+    name = lower(echo.name) + "," * (", " in echo.name)
+    text = f"{subject} {_verb(change)} {name}{where(echo.entry, echo.slots - echo.entry.start)}{by}{moves}."
     return f"{text} {_first_round(result, echo)}".strip()
 
 
@@ -276,9 +279,11 @@ def _driver(result: Result, study: Intervals) -> str:
     if name in result.briefing.levers or not name:
         return f"the assumptions{name and ', above all ' + lower(plain_name(result, name))}"
     described = plain_name(result, name) if name in result else result.briefing.options.get(name, "")
-    clause = re.split(r"[;:.] |\.$", described)[0]
-    words = "the size of the shocks" if name == "shocks" else in_words(name)
-    return f"the assumptions, above all {words}" + (f" ({lower(clause)})" if 0 < len(clause) <= 80 else "")
+    clause = lower(re.split(r"[;:.] | \(|\.$", described)[0])
+    if not 0 < len(clause) <= 80:
+        return f"the assumptions, above all {'the size of the shocks' if name == 'shocks' else in_words(name)}"
+    article = "" if re.match(r"(the|a|what|how|whether|\w+'s?) ", clause) else "the "
+    return f"the assumptions, above all {article}{clause} ('{in_words(name)}')"
 
 
 def uncertainty(result: Result, ranges: Sequence[Intervals]) -> list[str]:

@@ -159,7 +159,7 @@ def test_a_figure_whose_sign_is_open_is_given_as_a_range(tmp_path):
         low, high = study["welfare"].iloc[0][["low", "high"]]
         page = html.unescape(study.to_html(tmp_path / "report.html").read_text(encoding="utf-8"))
         sentence = re.search("<p>(National welfare [cw]ould.*?)</p>", page)[1]
-        assert (low < 0 < high) == is_open == ("direction depends on the assumptions, above all congestion" in sentence)
+        assert (low < 0 < high) == is_open == ("above all the elasticity of total travel time" in sentence)
         assert f"to +{amount(high, '$m a year', 2)}" in page
     assert len(model.solve(equal).briefing.findings) == 4  # writing a brief leaves the declarations alone
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -16,6 +17,7 @@ from ...core.scenario import Scenario
 from ...core.years import Years
 from ...declaring.declare import Headline
 from ...declaring.exhibits import Lines, Table
+from ..base import in_plain_words
 
 if TYPE_CHECKING:
     from .path import TimePath
@@ -58,7 +60,9 @@ def in_brief(path: TimePath, headlines: Sequence[Headline]) -> list[Table]:
         rows |= {f"{headline.title}, {at} ({unit_of(path, headline)})": own for at, own in frame.items()}
     shown = sorted({path.years[round(n)] for n in np.linspace(0, len(path) - 1, _MILESTONES)})
     note = " ".join(filter(None, [path.scenario.description, *path.notes, *cautions(path)]))
-    found = [Table(f"{path.name}: headlines", pd.DataFrame(rows).loc[shown], note=note)]
+    frame = pd.DataFrame(rows).loc[shown]
+    places = tuple(0 if size >= 100 else 2 if size >= 0.1 else 4 for size in frame.abs().max())
+    found = [Table(f"{path.name}: headlines", frame, note=note, decimals=places)]
     currency, catalogue = path.result.provenance.unit or "$", path.result.catalogue
     money = [h for h in headlines if h.measure == "change" and currency in catalogue[h.variable].about.unit]
     values: dict[str, np.ndarray] = {}
@@ -83,15 +87,16 @@ def in_brief(path: TimePath, headlines: Sequence[Headline]) -> list[Table]:
 
 def cautions(path: TimePath) -> Iterator[str]:
     """Each kind of doubt about a year's solution, as it stood when it last arose."""
-    found: dict[str, tuple[list[int], str]] = {}
+    found: dict[str, dict[int, str]] = {}
     for year in path:
         for note in path[year].notes:
-            key = re.sub(r"[-+\d.,]+", "", note)
-            found[key] = ([*found.get(key, ([], ""))[0], year], note)
-    for years, note in found.values():
-        always = len(years) == len(path) and note in path[years[0]].notes
-        also = f" This happens in {Years.of(years)}." if len(years) > 1 else ""
-        yield note if always else f"In {years[-1]}, {lower(note)}{also}"
+            found.setdefault(re.sub(r"[-+\d.,]+", "", note), {})[year] = note
+    for notes in found.values():
+        years, note = Years.of(list(notes)), notes[max(notes)]
+        if len(set(notes.values())) > 1:
+            yield f"In {max(notes)}, {lower(note)} This happens in {years}."
+        else:
+            yield note if len(notes) == len(path) else f"In {years}, {lower(note)}"
 
 
 def of_path(path: TimePath, headlines: Sequence[Headline], own: Sequence[Table]) -> list[Table]:
@@ -109,8 +114,11 @@ def _baseline(path: TimePath, headlines: Sequence[Headline]) -> Iterator[Table]:
     for entry in dict.fromkeys(map(catalogue.__getitem__, names)):
         if len(entry) == 1 and ((base := path.compare(entry.name, "base").iloc[:, 0]) > 0).all():
             levels[entry.name] = 100 * base / base.iloc[0]
-    if levels and np.ptp(pd.DataFrame(levels).to_numpy()) > 1e-6:
-        yield lines("The baseline", pd.DataFrame(levels), f"{path.years[0]} = 100", 1)
+    if levels and np.ptp(pd.DataFrame(levels).to_numpy()) > 0.1:
+        words = in_plain_words(path.result, levels)
+        chart = lines("The baseline", pd.DataFrame(levels), f"{path.years[0]} = 100", 1)
+        # One line has no legend to name it.
+        yield replace(chart, shown_as=words, note=chart.note if len(levels) > 1 else f"{words[next(iter(levels))]}.")
 
 
 def _changes(links: Sequence[Scenario]) -> str:
