@@ -36,8 +36,8 @@ def amount(value: float, unit: str, digits: int = 3, change: bool = False, short
     unit = with_per(unit.partition(", base")[0])
     sign, size = "-" if value < 0 else "", abs(value)
     if unit == "%" or is_share(unit):
-        points = change and unit != "%"
-        return number(value * (1 if unit == "%" else 100), digits) + (" percentage points" if points else "%")
+        text = number(value * (1 if unit == "%" else 100), digits)
+        return text + (" percentage point" + "s" * (text.strip("-") != "1") if change and unit != "%" else "%")
     if unit in ("million", "million people"):
         return f"{number(value, digits)} million" if size >= 1 else number(round(value * 1e6), digits)
     if unit in ("persons", "cents") and size < 100:

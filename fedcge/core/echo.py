@@ -16,6 +16,7 @@ from ..declaring.briefing import Lever
 from ..declaring.catalogue import Entry, Values, split_reference
 from .result import Result
 from .scenario import Shock
+from .shocks import point_size
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +67,8 @@ def _steps(result: Result) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]
         last[slots] = n
     for n, (shock, slots) in enumerate(zip(result.shocks, chosen, strict=True)):
         old = now[slots]
-        asked = {"set": shock.value, "change": old + shock.value}.get(shock.kind, old * (1 + shock.value / 100))
+        size = shock.value * (point_size(result.catalogue[shock.variable]) if shock.kind == "points" else 1)
+        asked = {"set": size, "change": old + size, "points": old + size}.get(shock.kind, old * (1 + size / 100))
         now[slots] = np.where(last[slots] == n, result.after[slots], asked)
         yield slots, old, now[slots]
 

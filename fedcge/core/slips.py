@@ -75,7 +75,7 @@ def _slips(result: Result, echo: Echo) -> Iterator[str]:
     entry, unit, new = echo.entry, echo.entry.about.unit, echo.new
     data, shock = result.before[entry.span], max(echo.shocks, key=lambda shock: abs(shock.value))
     largest, furthest = np.abs(data).max(), new[np.abs(new).argmax()]
-    if is_share(unit) and shock.kind != "percent" and abs(shock.value) >= 1 > largest and unit != "share":
+    if is_share(unit) and shock.kind in ("set", "change") and abs(shock.value) >= 1 > largest and unit != "share":
         meant = f"{shock.value:g}{'%' if shock.kind == 'set' else ' percentage points'}"
         yield f"It makes the rate {amount(furthest, unit)}. For {meant}, write {shock.value / 100:g}."
     exempt = int((echo.old == 0).sum())
@@ -104,6 +104,8 @@ def _unit_hint(echo: Echo) -> str:
     unit, shock = echo.entry.about.unit, max(echo.shocks, key=lambda shock: abs(shock.value))
     if shock.kind == "percent":
         return "A shock of the kind 'percent' is a percentage of the old value: 10 means a tenth more."
+    if shock.kind == "points":
+        return "A shock of the kind 'points' is in percentage points: 1 takes a rate of 5% to 6%."
     if is_share(unit):
         return "Rates are fractions: 0.01 is one percentage point."
     if unit.startswith("$m"):

@@ -15,6 +15,7 @@ from ..core.echo import Echo, by_variable, plain_name
 from ..core.headlines import headline_values, headlines
 from ..core.result import Result
 from ..core.scenario import GROWTH, Shock
+from ..core.shocks import point_size
 from ..core.slips import OF_RESPONSE, OF_SHOCK
 from ..declaring.briefing import Finding
 from ..declaring.catalogue import Entry, split_reference
@@ -73,7 +74,7 @@ def _change(result: Result, echo: Echo, subject: str) -> str:
     if kinds == {"percent"} and echo.old.all():
         percent = 100 * (change if _verb(change) == "changes" else np.abs(change)) / np.abs(echo.old)
         by = f" by {span(percent.min(), percent.max(), '%')}{' in relative terms' * is_share(unit)}"
-    elif kinds == {"change"} and echo.old.any() and np.ptp(change) <= 1e-9 * np.abs(change).max():
+    elif kinds <= {"change", "points"} and echo.old.any() and np.ptp(change) <= 1e-9 * np.abs(change).max():
         by = f" by {amount(abs(change[0]), unit, change=True)}"
     is_index = unit == "index" and np.allclose(echo.old, 1)
     moves = "" if by and is_index else f"{',' * bool(by)} {from_to(echo.old, echo.new, unit)}"
@@ -128,8 +129,9 @@ def over_time(result: Result, shock: Shock) -> str:
     """What a shock of a path does, and in which years, as in 'raises the wage by 2% from 2028'."""
     slots = result.catalogue[shock.variable].select(shock.at, result._groups)
     entry = result.catalogue.owner(slots[0])
-    unit = entry.about.unit if shock.kind in ("set", "change") else "%"
-    size = amount(shock.value, unit, 4) if shock.kind == "set" else amount(abs(shock.value), unit, 4, change=True)
+    unit = entry.about.unit if shock.kind in ("set", "change", "points") else "%"
+    value = shock.value * point_size(entry) if shock.kind == "points" else shock.value
+    size = amount(value, unit, 4) if shock.kind == "set" else amount(abs(value), unit, 4, change=True)
     verb, word = ("sets", "to") if shock.kind == "set" else ("raises" if shock.value >= 0 else "cuts", "by")
     when = " a year" * (shock.kind == GROWTH) + (f" {shock.years.phrase}" if shock.years else "")
     when += f", phased in over {shock.phase_in} years" * (shock.phase_in > 1)

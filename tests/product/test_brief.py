@@ -12,7 +12,7 @@ import fedcge
 from fedcge import Benchmark, Declarations, Scenario
 from fedcge.basics.amounts import amount
 from fedcge.core.echo import by_shock
-from fedcge.report import brief, summary
+from fedcge.report import brief, summary, wording
 from helpers import loaded, toy
 
 GOODS = ["bread", "beer", "books"]
@@ -127,6 +127,15 @@ def test_each_shock_is_echoed_from_where_the_last_left_off():
 )
 def test_a_likely_slip_is_named(scenario, words):
     assert words in brief.of_result(shop(told).solve(scenario)).cautions[0]
+
+
+def test_a_shock_in_points_is_told_in_points_and_is_no_slip():
+    model, rise = shop(told), Scenario().points("tax", 1, "beer")
+    result = model.solve(rise)
+    assert "by 1 percentage point, from 10% to 11%" in said(result)["What was changed"]
+    assert brief.of_result(result).cautions == []
+    assert wording.over_time(result, rise.shocks[0]) == "raises the sales tax for beer by 1 percentage point"
+    assert by_shock(model.solve(rise.percent("tax", 50, "beer")))[0].new == pytest.approx(0.11)
 
 
 def test_ordinary_shocks_get_no_caution_and_a_slip_that_does_not_solve_is_named():

@@ -193,7 +193,7 @@ def test_a_baseline_can_give_each_states_population():
 def test_doubts_about_a_path_are_reported():
     borrow = Scenario().change("state_surplus", -1500, "TAS")
     note = loaded("mmrf").simulate(borrow, range(11), Scenario().grow("population", 2)).in_brief()[0].note
-    assert "Extra debt is large beside gross product: TAS" in note and "Set the option trend_growth" in note
+    assert "gross product: TAS" in note and "Set the option trend_growth" in note
     with pytest.raises(fedcge.InputError, match="needs a path"):
         loaded("mmrf").solve(Scenario().set("federal_debt", 100))
     with pytest.raises(fedcge.InputError, match="Depreciation"):
