@@ -6,7 +6,7 @@ from typing import Any
 
 from fedcge import Declarations
 
-from ..mmrf.brief import ADJUSTING, add_levers, among_whom
+from ..mmrf.brief import ADJUSTING, add_activity, add_levers, among_whom
 from .costing import company_tax, gst, matching_grants, pooled_grants, state_taxes
 
 _BURDEN = (
@@ -64,8 +64,7 @@ def add_brief(m: Any, d: Declarations) -> None:
     d.finding("welfare", "change", "National welfare", 0)
     d.finding("excess_burden", "value", "The excess burden of each dollar raised", 0)
     d.finding("general_grants", "change", "General grants", -1)
-    d.finding("real_gross_product", "change", "Real gross state product", 0, adds_up=True)
-    d.finding("jobs", "change", "Jobs", -1, adds_up=True)
+    add_activity(m, d)
     if b["households_differ"]:
         among = among_whom(b)
         d.finding("national_decile_welfare", "change", f"Welfare{among}" if among else "Household welfare", 0)

@@ -10,21 +10,12 @@ import pandas as pd
 from fedcge import Benchmark, Result, Values
 from fedcge.declaring.exhibits import Bars, Heatmap, Table
 
-from ..mmrf.exhibits import NATION, PERCENT, budgets, by_region, poverty, with_nation
+from ..mmrf.exhibits import NATION, PERCENT, across, budgets, by_industry, by_region, poverty, with_nation
 from ..mmrf.households import Households
 from .grants import CURRENT, EQUAL, FIXED, FULL, lost_in_grants
 
-_MOST_INDUSTRIES = 20
-
 
 def exhibits(result: Result, b: Benchmark) -> Iterator[Table]:
-    regions = list(b.sets["regions"])
-
-    def across(name: str, measure: str) -> pd.DataFrame:
-        cells = result[name][measure]
-        rows = next(level for level in cells.index.names if level != "region")
-        return cells.unstack("region").reindex(cells.index.unique(rows), columns=regions).rename_axis(columns=None)
-
     people, sources = pd.Series(b["base_population"]), welfare_sources(result, b)
     welfare = with_nation(result["welfare_per_capita"]["change"], result.change("welfare") / people.sum())
     totals = with_nation(result["welfare_per_capita"]["change"] * people)
@@ -50,21 +41,17 @@ def exhibits(result: Result, b: Benchmark) -> Iterator[Table]:
         "People": 1e6 * result["population"]["change"],
     }
     yield Table("How each state responds", pd.DataFrame(responses), "changes", decimals=(0, 0, 0, 0, 2, 2, 0, 0))
-    yield Heatmap("State revenue, by tax", across("state_tax_revenue", "change"), "change, $m", decimals=0)
-    yield Heatmap("Services a head, by program", across("provision", "percent"), PERCENT, decimals=2)
+    yield Heatmap("State revenue, by tax", across(result, "state_tax_revenue", "change"), "change, $m", decimals=0)
+    yield Heatmap("Services a head, by program", across(result, "provision", "percent"), PERCENT, decimals=2)
     note = "The parts add up to the welfare of each state's base-year residents."
     yield Bars("Sources of welfare", sources, "$ a head", note, 0, stacked=True, featured=True)
     if b["households_differ"]:
         note = f"Households are {b['household_label']}, and ranked by base disposable income."
-        deciles = across("decile_welfare", "change").assign(**{NATION: result["national_decile_welfare"]["change"]})
+        deciles = across(result, "decile_welfare", "change").assign(
+            **{NATION: result["national_decile_welfare"]["change"]}
+        )
         yield Heatmap("Welfare by decile and state", deciles, "$ a household", note, 0)
-    moved = across("output", "change")
-    output = across("output", "percent").assign(
-        **{NATION: 100 * moved.sum(axis=1) / across("output", "base").sum(axis=1)}
-    )
-    shown = output.index.isin(moved.abs().sum(axis=1).nlargest(_MOST_INDUSTRIES).index)
-    note = "" if shown.all() else f"The {_MOST_INDUSTRIES} industries whose output moves by the most dollars."
-    yield Heatmap("Output by industry", output[shown], PERCENT, note, 2)
+    yield by_industry(result)
     if b["grant_rules"]:
         yield from _grants(result, b)
 

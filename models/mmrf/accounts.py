@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from fedcge import Declarations
+from fedcge import Benchmark, Declarations, Values
 
 from ..blocks.budgets import add_budget
 from ..blocks.sums import total, weighted
@@ -213,6 +213,10 @@ def add_national_accounts(m: Any, d: Declarations) -> None:
     @d.definition(None, "Exports less imports", MONEY, "", "value")
     def trade_balance(m: Any) -> Any:
         return total(m.spending["exports", r] for r in R) - total(m.import_value.values())
+
+    @d.outcome(list(dict.fromkeys(j for j, _ in m.producers)), ["industry"], "Output in all regions", REAL)
+    def national_industry_output(values: Values, b: Benchmark) -> Any:
+        return values["output"].groupby(level="industry").sum()
 
     @d.identity(R, "GDP from incomes equals GDP from spending, in each region")
     def gdp_both_sides(m: Any, r: str) -> Any:

@@ -40,6 +40,9 @@ _NAMES = {
     "world_import_price": "The world price of imports",
     "labour_per_output": "Employment per unit of output",
     "input_requirement": "Inputs needed per unit of output",
+    "labour_requirement": "The labour needed for the same output",
+    "capital_requirement": "The capital needed for the same output",
+    "land_requirement": "The land needed for the same output",
     "real_gdp": "Real GDP",
     "real_gross_product": "Real gross state product",
     "cpi": "The consumer price index",
@@ -84,6 +87,15 @@ def add_levers(m: Any, d: Declarations) -> None:
     d.brief(size="gdp", grids=("output", "labour", "capital", "exports"))
 
 
+def add_activity(m: Any, d: Declarations) -> None:
+    """Findings on output and jobs. With one region, the industries take the place of the states."""
+    alone = len(m.regions) == 1
+    d.finding("real_gross_product", "change", "Real GDP" if alone else "Real gross state product", 0, adds_up=True)
+    d.finding("jobs", "change", "Jobs", -1, adds_up=True)
+    if alone:
+        d.finding("national_industry_output", "percent", "Output", 2)
+
+
 def among_whom(b: Benchmark) -> str:
     """Words that keep a finding about invented households from passing for one about real ones."""
     label = b["household_label"]
@@ -95,8 +107,7 @@ def add_brief(m: Any, d: Declarations) -> None:
     if len(m.regions) > 1:
         d.finding("real_household_income", "percent", "Real household income", 2)
     d.finding("national_real_household_income", "percent", "National real household income", 2)
-    d.finding("real_gross_product", "change", "Real gross state product", 0, adds_up=True)
-    d.finding("jobs", "change", "Jobs", -1, adds_up=True)
+    add_activity(m, d)
     if d.benchmark["households_differ"]:
         among = among_whom(d.benchmark)
         d.finding("national_decile_income", "percent", f"Real income{among}", 2)

@@ -14,7 +14,7 @@ from ..blocks.inequality import DECILES
 from .households import Accounts, Households
 
 NATION, ALL, PERCENT = "National", "All deciles", "% change"
-_MOST_INDUSTRIES = 8
+_MOST_INDUSTRIES, _MOST_OUTPUTS = 8, 20
 _UNCHANGED = 1e-9
 _REQUIREMENTS = {"labour_requirement": "Labour", "input_requirement": "All inputs", "average_requirement": "Average"}
 
@@ -24,6 +24,7 @@ def exhibits(result: Result, b: Benchmark) -> Iterator[Table]:
     yield by_region(result, {"Real income ($ a household)": income})
     yield budgets(result)
     yield from _of_households(result, b)
+    yield by_industry(result)
     yield Table("Regional effects", regional_effects(result), PERCENT, "Incomes are nominal and before tax.", 2)
     technology = industry_effects(result)
     if len(technology):
@@ -74,6 +75,21 @@ def by_region(result: Result, first: dict[str, pd.Series]) -> Table:
     }
     frame, note = pd.DataFrame(columns).rename_axis("region"), "Jobs are counted at base-year hours."
     return Table("Results by region", frame, "changes", note, tuple(2 * ("%" in c) for c in frame), featured=True)
+
+
+def across(result: Result, name: str, measure: str) -> pd.DataFrame:
+    """A variable of two dimensions, with the regions across."""
+    cells, regions = result[name][measure], result["cpi"].index
+    rows = next(level for level in cells.index.names if level != "region")
+    return cells.unstack("region").reindex(cells.index.unique(rows), columns=regions).rename_axis(columns=None)
+
+
+def by_industry(result: Result) -> Table:
+    output, moved = across(result, "output", "percent"), across(result, "output", "change").abs().sum(axis=1)
+    shown = output.index.isin(moved.nlargest(_MOST_OUTPUTS).index)
+    note = "" if shown.all() else f"The {_MOST_OUTPUTS} industries whose output moves by the most dollars."
+    output[NATION] = result["national_industry_output"]["percent"]
+    return Heatmap("Output by industry", output[shown], PERCENT, note, 2)
 
 
 def budgets(result: Result) -> Table:

@@ -87,6 +87,7 @@ def test_other_dollars_stay_dollars():
 def test_a_small_figure_in_large_units_is_not_rounded_away(name, rupiah):
     result = fedcge.load(name, rupiah).solve(Scenario().percent("labour_requirement", -0.001))
     said, gain = " ".join(wording.answer(result)), result.change("real_gdp")
-    assert f"product would rise by {gain:.3g} IDR billion" in said and "the nation" not in said
+    assert f"Real GDP would rise by {gain:.3g} IDR billion" in said and "the nation" not in said
+    assert f"most for {result['output']['percent'].idxmax()[0]} (" in said
     (table,) = (exhibit for exhibit in result.exhibits if exhibit.title == "Results by region")
     assert f"{gain:.3g}" in summary.table_text(table)
