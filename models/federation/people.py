@@ -7,6 +7,7 @@ base-year residents, wherever they end up, has a known distribution.
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from ..blocks import grant_rules, logit
 from ..blocks.inequality import DECILES
 from ..blocks.sums import total
 from ..mmrf.closures import add_to_short_run
+from ..mmrf.dynamics import at_base
 from ..mmrf.hooks import added
 from ..mmrf.households import DOLLARS, Households
 from ..mmrf.markets import household_tastes
@@ -256,10 +258,17 @@ def add_welfare(m: Any, d: Declarations) -> None:
         people = values.array("reference_population") if values["years_passed"] else _array(b["base_population"])
         return values.array("welfare_per_capita") @ people
 
-    @d.outcome(None, [], "Welfare lost for each dollar that is returned as a lump sum; 0 if none is", "cents")
+    levers = d.notes.briefing.levers  # the brief fills these in later
+
+    def a_tax_moved(values: Values, b: Benchmark) -> bool:
+        start = values.origin.array if values.origin else partial(at_base, values, b)
+        taxes = (name for name, lever in levers.items() if lever.effect == "revenue")
+        return not all(np.allclose(values.array(tax), start(tax), rtol=1e-9, atol=1e-12) for tax in taxes)
+
+    @d.outcome(None, [], "Welfare lost for each dollar of tax that is returned as a lump sum; 0 if none is", "cents")
     def excess_burden(values: Values, b: Benchmark) -> Any:
         returned = _returned(values) - (_returned(values.origin) if values.origin else 0.0)
-        if abs(returned) <= 1e-9 * abs(values["real_gdp"]):
+        if abs(returned) <= 1e-9 * abs(values["real_gdp"]) or not a_tax_moved(values, b):
             return 0.0
         return -100 * (values["welfare"] - (values.origin["welfare"] if values.origin else 0.0)) / returned
 

@@ -85,6 +85,11 @@ def test_a_burden_that_is_not_one_taxs_is_doubted():
     assert "Do not quote excess_burden" in " ".join(old.notes)
 
 
+def test_a_shock_that_moves_no_tax_has_no_burden():
+    result = loaded("federation").solve(GROWTH.with_closure("lump sum"), solver="fast")
+    assert result.change("lump_sum_returned") > 100 and result.value("excess_burden") == 0
+
+
 def test_leavers_follow_a_shift_in_tastes():
     result = loaded("federation").solve(Scenario().change("attraction", 0.1, "WA"), solver="fast")
     assert result.value("leavers", "WA") == 0

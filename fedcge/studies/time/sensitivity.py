@@ -117,6 +117,7 @@ def path_sensitivity(
     method = checked_design(method, draws, seed)
     if linear:
         raise InputError("Each year of a path is solved exactly. Leave out linear=True.")
+    scenario = model.for_inputs(scenario, vary)
     inputs = resolve_all(prepare(model, scenario, years, baseline)[0], scenario, vary)
     path = simulate(model, scenario, years, baseline, "fast", TIME_LIMIT, batch.progress)
     if path.failure:
