@@ -20,6 +20,14 @@ def written(model, name, **at):
     return [line.strip() for line in text.splitlines() if line.startswith("    ")]
 
 
+def expanded(lines):
+    """An equation, with each letter replaced by its definition."""
+    text, formulas = lines[0], {line[0]: line.partition(" = ")[2] for line in lines[1:]}
+    while letter := re.search(r"(?<![\w'])([A-R])\b(\[.*?\])?", text):
+        text = f"{text[: letter.start()]}({formulas[letter[1]]}){text[letter.end() :]}"
+    return text
+
+
 @pytest.fixture(scope="module")
 def market():
     m = pyo.ConcreteModel("market")
@@ -76,7 +84,7 @@ def test_the_text_has_the_value_of_the_pyomo_expression_away_from_the_base():
     for c in m.component_objects((pyo.Var, pyo.Param, pyo.Expression)):
         names[c.name] = {key: pyo.value(item) for key, item in c.items()} if c.is_indexed() else pyo.value(c)
     for name, row in model.equations.iterrows():
-        (text,) = written(model, name, at="WA" if row["index"] else None)
+        text = expanded(written(model, name, at="WA" if row["index"] else None))
         if not re.search(r"sum\(|\bk\d", text):
             item = m.component(name)["WA" if row["index"] else None]
             sides = [item, item.expr] if row["role"] == "definition" else item.expr.args
@@ -98,17 +106,13 @@ def test_a_part_that_repeats_at_other_indices_gets_a_letter_and_coefficients_are
 
 def test_an_equation_in_steps_has_the_value_of_the_pyomo_expression():
     model, random = loaded("spillover"), np.random.default_rng(0)
-    (_, _), *steps = lines = [line.split(" = ") for line in written(model, "program_choice")]
+    text = expanded(written(model, "program_choice")).partition(" = ")[2]
     m, key, cases = model.pyomo.clone(), ("WA", "health"), set()
     for _ in range(40):
         names = {}
-        for name in set(re.findall(r"([a-z_]+)\[", " ".join(text for _, text in lines))):
+        for name in set(re.findall(r"([a-z_]+)\[", text)):
             item = m.component(name)[key if m.component(name).dim() == 2 else key[0]]
             item.set_value(names.setdefault(name, random.uniform(0, 0.4 if "ratio" in name else 1)))
-        formulas = {left[0]: right for left, right in steps}
-        text = lines[0][1]
-        while letter := re.search(r"\b([A-Z])\[.*?\]", text):
-            text = text.replace(letter[0], f"({formulas[letter[1]]})")
         sides = eval(re.sub(r"\[.*?\]", "", text.removeprefix("max")), names)
         assert max(sides) == pytest.approx(pyo.value(m.program_choice[key].expr.args[1]), rel=1e-9)
         cases.add(np.argmax(sides))

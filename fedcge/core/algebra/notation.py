@@ -166,7 +166,11 @@ class Writer:
     def _broken(self, node: Node, lead: str) -> list[str]:
         """A term, a sum or a factor, in pieces that each fit a line where they can."""
         marks, whole = self.marks, "".join(self._multiplied([node], True))
-        if marks.width(whole) <= _WIDTH - 8 or node.kind == "ref" or node.name in marks.relations:
+        if (
+            marks.width(whole) + max(marks.width(lead), 8) <= _WIDTH
+            or node.kind == "ref"
+            or node.name in marks.relations
+        ):
             return [lead + whole]
         if node.kind == "term":
             above = [(marks.times if n else lead, one) for n, one in enumerate(_shown(node))]

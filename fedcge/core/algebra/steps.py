@@ -1,4 +1,4 @@
-"""A long equation as a short one, with a letter for each part that repeats, and for each of several alternatives."""
+"""A long equation as a short one, with letters for its alternatives, its repeated parts and its long brackets."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ def in_steps(equation: Node) -> list[Node]:
         return statements
     taken = {node.name for node in equation.walk()} | {"S"}
     for letter in (one for one in ascii_uppercase if one not in taken):
-        if not (part := _alternative(statements[0]) or _repeated(statements)):
+        if not (part := _alternative(statements[0]) or _repeated(statements) or _bracket(statements)):
             break
         statements = [_replaced(one, _signature(part), letter) for one in statements]
         body = Node("add", args=part) if part[0].kind in ("term", "sum") else _alone(part[0])
@@ -64,6 +64,16 @@ def _alternative(equation: Node) -> Sequence[Node]:
     sides = (side.args for node in choices if len(node.args) > 2 for side in node.args)
     fit = (side for side in sides if 0 < len(side) <= _MOST_TERMS and not negative(side[0]) and _stands_alone(side))
     return next((side for side in fit if _length(side) >= _WORTH), ())
+
+
+def _bracket(statements: Sequence[Node]) -> Sequence[Node]:
+    """The longest bracket that would fit on a line, in a statement that is still too long."""
+    terms = (
+        node for one in statements if _length([one]) > _LONG for node in one.walk() if node.kind in ("term", "over")
+    )
+    parts = (next(_parts(factor), ()) for term in terms for factor in term.args if factor.kind == "add")
+    fit = (part for part in parts if 1.5 * _WORTH <= _length(part) <= 0.6 * _LONG and _stands_alone(part))
+    return max(fit, key=_length, default=())
 
 
 def _signature(part: Sequence[Node]) -> Hashable:
