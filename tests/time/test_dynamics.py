@@ -201,14 +201,6 @@ def test_doubts_about_a_path_are_reported():
 
 
 def test_varying_an_option_on_a_path_of_federation_selects_its_economy():
-    vary = {"wage_curve_elasticity": 0.2}
-    study = loaded("federation").sensitivity(
-        Scenario().percent("productivity", 1),
-        vary,
-        "monte carlo",
-        2,
-        variables=["real_gdp"],
-        years=range(2),
-        progress=False,
-    )
+    gain, vary = Scenario().percent("productivity", 1), {"wage_curve_elasticity": 0.2}
+    study = loaded("federation").sensitivity(gain, vary, "monte-carlo", draws=2, years=range(2), progress=False)
     assert study.path.result.options["economy"] == "mmrf" and study.draws("real_gdp").iloc[:, -1].nunique() == 2
