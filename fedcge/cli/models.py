@@ -113,7 +113,7 @@ def _look_up(model: Model, words: str | None, equations: bool, markdown: bool) -
         algebra = model.algebra(*names)
         click.echo(algebra.to_markdown().encode() if markdown else str(algebra))
     elif not equations and len(found := model.search(words)):
-        echo_rows(found.drop(columns=["size", "symbol"]))
+        echo_rows(describe.for_reading(found).drop(columns=["size", "symbol"]))
     else:
         what = "equation" if equations else "variable"
         click.echo(f"No {what} of {model.name} matches '{words}'. Try other words, or leave out --search to see all.")
@@ -150,7 +150,10 @@ def describe_model(
     for name, members in {**benchmark.sets, **benchmark.groups}.items():
         if all(isinstance(member, str) for member in members):
             click.echo(f"{'Group' if name in benchmark.groups else 'Set'} {name}: {', '.join(members)}")
-    tables = {"Variables": loaded.variables, "Equations": loaded.equations.query("role != 'definition'")}
+    tables = {
+        "Variables": describe.for_reading(loaded.variables),
+        "Equations": loaded.equations.query("role != 'definition'"),
+    }
     if notes.named_closures:
         tables["Named closures"] = loaded.closures
     if loaded.source and loaded.source.options:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from ..basics.amounts import with_per
 from ..basics.errors import InputError
 from ..basics.text import match
 from ..declaring import search as searching
@@ -38,6 +39,11 @@ def variables(system: System) -> pd.DataFrame:
     ]
     columns = ["variable", "index", "size", "role", "unit", "symbol", "description"]
     return pd.DataFrame(rows, columns=columns).set_index("variable")
+
+
+def for_reading(variables: pd.DataFrame) -> pd.DataFrame:
+    """A table of variables, with their units as reports word them."""
+    return variables.assign(unit=variables["unit"].map(with_per))
 
 
 def equations(system: System) -> pd.DataFrame:
@@ -148,7 +154,7 @@ def matching_equations(model: Described, words: str) -> list[str]:
 
 def reference(model: Model) -> str:
     """A page of Markdown with all the model's equations, and its variables."""
-    table = model.variables.drop(columns="size").replace(r"[|*$<]", r"\\\g<0>", regex=True)
+    table = for_reading(model.variables).drop(columns="size").replace(r"[|*$<]", r"\\\g<0>", regex=True)
     shown = table[[not hasattr(model.pyomo.find_component(name), "written_as") for name in table.index]]
     rows = [f"| `{name}` | {' | '.join(cells)} |" for name, *cells in shown.sort_index().itertuples()]
     head = ["## Variables\n", "| Name | Index | Role | Unit | Symbol | Description |", "|---" * 6 + "|"]

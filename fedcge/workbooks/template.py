@@ -156,6 +156,6 @@ def _help(writer: Writer, model: Model) -> None:
         page.line()
         page.frame(describe.options(model.source.options, model.options)[["description", "value", "choices"]])
     page.line()
-    variables = model.variables.query("role != 'parameter'")
+    variables = describe.for_reading(model.variables).query("role != 'parameter'")
     ordered = variables.sort_values("role", key=lambda role: ~role.str.contains("exogenous"), kind="stable")
     page.frame(ordered[["description", "role", "index", "unit", "symbol"]])
