@@ -28,6 +28,7 @@ class Survey(Looks):
     cells: dict[tuple[int, int], Any] = field(default_factory=dict)
     merged: list[tuple[int, int, int, int]] = field(default_factory=list)
     last: tuple[int, int] = (0, 0)
+    notes: list[str] = field(default_factory=list)
 
     def reach(self, row: int, column: int, sheet: Sheet) -> None:
         """Takes in a filled cell. Calamine stores the empty ones too, and ends the process if they do not fit."""
@@ -59,7 +60,7 @@ class CalamineFile:
             rows.setdefault(row, {})[column] = str(value) if isinstance(value, Struck) else value
         survey.struck = sorted({(r, c) for r, c in survey.struck if c in rows.get(r, ())})
         ordered = {row: dict(sorted(rows[row].items())) for row in sorted(rows)}
-        return survey.noted(Sheet(self._file, name, ordered, survey.merged))
+        return survey.noted(Sheet(self._file, name, ordered, survey.merged, survey.notes))
 
 
 def _cell(value: Any) -> Any:

@@ -42,6 +42,7 @@ class Unreadable:
 UNCALCULATED = Unreadable(
     "holds a formula with no saved result. Open the file in Excel or LibreOffice, recalculate and save it."
 )
+STALE = "Calculation is set to manual, so formulas may be out of date. Press F9, and save."
 
 
 def error_cell(code: str) -> Unreadable:

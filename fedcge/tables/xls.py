@@ -8,12 +8,16 @@ from typing import Any
 
 import xlrd
 
-from .cells import UNCALCULATED, Sheet, error_cell, text_cell
+from .cells import STALE, UNCALCULATED, Sheet, error_cell, text_cell
 from .looks import Looks, Run, Struck, rich_text
 from .xlsx import displayed
 
-_FORMULA, _END = 0x06, 0x0A  # kinds of record
+_FORMULA, _END, _MODE, _UNCALCULATED = 0x06, 0x0A, 0x0D, 0x5E  # kinds of record
 _CALCULATE_ON_LOAD = 2
+_OPERATORS, _BRACKETS = [bytes([kind]) for kind in (3, 4, 5, 6, 7, 0x13)], 0x15
+#: The bytes that each common step of a formula takes: operators, attributes, numbers, functions and references.
+_TOKEN_SIZES = dict.fromkeys(range(3, 0x17), 1) | {0x19: 4, 0x1E: 3, 0x1F: 9, 0x21: 3, 0x22: 4, 0x24: 5, 0x25: 9}
+_TOKEN_SIZES |= {0x3A: 7, 0x3B: 11}
 
 
 class XlsFile:
@@ -35,7 +39,8 @@ class XlsFile:
         )
         formats = [getattr(book.format_map.get(style.format_key), "format_str", "") for style in book.xf_list]
         struck = {n for n, font in enumerate(book.font_list) if font.struck_out}
-        uncalculated = self._uncalculated(name)
+        uncalculated, stale = self._formulas(name)
+        sheet.notes += [STALE] * stale
         for row in range(source.nrows):
             for column, cell in enumerate(source.row(row)):
                 value: Any
@@ -63,21 +68,37 @@ class XlsFile:
         parts = [(text[start:end], self._book.font_list[n]) for (start, n), end in zip(starts, ends, strict=True)]
         return rich_text([Run(part, font.escapement == 1, bool(font.struck_out)) for part, font in parts])
 
-    def _uncalculated(self, name: str) -> set[tuple[int, int]]:
-        """The sheet's formulas, if every one has only the empty text or zero that a library leaves as its result.
+    def _formulas(self, name: str) -> tuple[set[tuple[int, int]], bool]:
+        """The formulas that have only the empty text or zero that a library leaves, and whether others may be stale.
 
-        xlrd does not say which cells are formulas, so their records are looked at here.
+        xlrd does not say which cells are formulas, so their records are looked at here. Excel writes the same for a
+        volatile formula that comes to zero, and for one that gives "", so those count only if no formula has a result.
         """
-        book, found = self._book, set()
-        at, kind = book._sh_abs_posn[self.names.index(name)], 0
+        book, certain, doubtful = self._book, set[tuple[int, int]](), set[tuple[int, int]]()
+        at, kind, calculated, stale = book._sh_abs_posn[self.names.index(name)], 0, False, False
         while book.biff_version >= 50 and kind != _END and at + 4 <= len(book.mem):
             kind, size = struct.unpack_from("<HH", book.mem, at)
+            body, at = book.mem[at + 4 : at + 4 + size], at + 4 + size
+            stale |= kind == _UNCALCULATED or (kind == _MODE and not any(body))
             if kind == _FORMULA:
-                row, column, _, result, flags = struct.unpack_from("<HHH8sH", book.mem, at + 4)
+                row, column, _, result, flags, _, length = struct.unpack_from("<HHH8sHIH", body)
+                tokens = body[22 : 22 + length]
                 empty = result[0] == 3 and result[6:] == b"\xff\xff"
-                meant = b"\x17\x00" in book.mem[at + 26 : at + 4 + size] and book.user_name != "None"  # it has ""
-                if not ((empty and not meant) or (not any(result) and flags & _CALCULATE_ON_LOAD)):
-                    return set()
-                found.add((row, column))
-            at += 4 + size
-        return found
+                meant = b"\x17\x00" in tokens and book.user_name != "None"  # it has ""
+                if (empty and not meant) or (not any(result) and flags & _CALCULATE_ON_LOAD):
+                    (certain if empty and _is_arithmetic(tokens) else doubtful).add((row, column))
+                else:
+                    calculated = True
+        return certain if calculated else certain | doubtful, stale and calculated
+
+
+def _is_arithmetic(tokens: bytes) -> bool:
+    """Whether a formula's last step is +, -, *, /, ^ or SUM, which never give text."""
+    at, last = 0, b""
+    while at < len(tokens):
+        kind = tokens[at] if tokens[at] < 0x20 else tokens[at] & 0x1F | 0x20
+        if kind not in _TOKEN_SIZES:
+            return False
+        step, at = tokens[at : at + _TOKEN_SIZES[kind]], at + _TOKEN_SIZES[kind]
+        last = last if kind == _BRACKETS else bytes([kind]) + step[1:]
+    return last[:1] in _OPERATORS or last[:2] == b"\x19\x10" or (last[:1] == b"\x22" and last[2:] == b"\x04\x00")

@@ -11,13 +11,14 @@ from openpyxl.styles.numbers import BUILTIN_FORMATS
 from xlrd import error_text_from_code
 
 from .calamine import CalamineFile, Survey
-from .cells import Sheet, error_cell
+from .cells import STALE, UNCALCULATED, Sheet, error_cell
 from .looks import Run, rich_text
-from .xlsx import displayed, links, telling, unzipped
+from .xlsx import displayed, links, placeholders, telling, unzipped
 
 _ROW, _SHORT_NUMBER, _SHARED, _STRING, _FONT, _FORMAT, _STYLE, _COLUMNS, _RICH = 0, 2, 7, 19, 43, 44, 47, 60, 62
-_SETTINGS, _SHEET, _MERGE, _CELL_STYLES = 153, 156, 176, 617
+_SETTINGS, _SHEET, _CALCULATION, _MERGE, _CELL_STYLES = 153, 156, 157, 176, 617
 _FILLED, _ERRORS, _NUMBERS = (*range(2, 12), _RICH), (3, 11), (5, 9)
+_TEXT_FORMULA, _NUMBER_FORMULA, _FORMULAS = 8, 9, range(8, 12)
 _MAIN = "xl/workbook.bin"
 
 
@@ -39,9 +40,12 @@ class XlsbFile(CalamineFile):
         self._archive = unzipped(content, file)
         linked = links(self._archive, _MAIN)
         self._shared, self._parts, self._from_1904 = dict(linked.values()), dict[str, str](), False
+        self._manual = self._to_calculate = False
         for kind, record in self._records(_MAIN):
             if kind == _SETTINGS:
                 self._from_1904 = bool(record[0] & 1)
+            elif kind == _CALCULATION:
+                self._manual, self._to_calculate = not any(record[4:8]), any(n & 1 for n in record[24:25])
             elif kind == _SHEET:
                 link, end = _string(record, 8)
                 self._parts[_string(record, end)[0]] = linked.get(link, ("", ""))[1]
@@ -88,6 +92,7 @@ class XlsbFile(CalamineFile):
 
     def _look(self, name: str) -> Survey:
         survey, sheet, row = Survey(), Sheet(self._file, name), 0
+        formulas: dict[tuple[int, int], bool] = {}  # whether each has only zero or no text as its result
         for kind, record in self._records(self._parts[name]):
             if kind == _ROW:
                 row = unpack_from("<I", record)[0] + 1
@@ -105,6 +110,12 @@ class XlsbFile(CalamineFile):
                 survey.struck += [(row, column + 1)] * struck
                 if (value := self._special(kind, record, number_format)) is not None:
                     survey.cells[row, column + 1] = value
+                if kind in _FORMULAS:
+                    result = {_TEXT_FORMULA: record[8:12], _NUMBER_FORMULA: record[8:16]}.get(kind, b"1")
+                    formulas[row, column + 1] = not any(result)
+        if placeholders(self._to_calculate, "calcChain" in self._shared, all(formulas.values())):
+            survey.cells |= {place: UNCALCULATED for place, nil in formulas.items() if nil}
+        survey.notes += [STALE] * bool(self._manual and formulas)
         return survey
 
     def _special(self, kind: int, record: bytes, number_format: str) -> Any:

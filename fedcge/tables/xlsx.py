@@ -22,7 +22,7 @@ from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel, from_I
 from openpyxl.utils.escape import unescape
 
 from ..basics.errors import InputError, Problem
-from .cells import UNCALCULATED, Code, Percentage, Sheet, error_cell, text_cell
+from .cells import STALE, UNCALCULATED, Code, Percentage, Sheet, error_cell, text_cell
 from .dates import dated, shown
 from .looks import Looks, Run, Struck, rich_text
 
@@ -83,6 +83,15 @@ def too_many_cells(sheet: Sheet) -> InputError:
 
 def _struck(font: Element | None) -> bool:
     return font is not None and any(mark.get("val", "1") in _YES for mark in font.iterfind("{*}strike"))
+
+
+def placeholders(to_calculate: bool, has_order: bool, all_zero: bool) -> bool:
+    """Whether a sheet's formulas that come to zero were never calculated.
+
+    Some libraries save 0 as a formula's result, and ask Excel to calculate on opening. Excel itself may keep that
+    request, but it also saves the order in which it calculated.
+    """
+    return to_calculate and (not has_order or all_zero)
 
 
 class XlsxFile:
@@ -173,14 +182,12 @@ class XlsxFile:
                     sheet.merged.append((top, left, bottom, right))
             elif element.tag == span and (element.get("hidden") in _YES or element.get("width") == "0"):
                 looks.hidden_columns.append(range(int(element.get("min", 1)), int(element.get("max", 0)) + 1))
-        # Some libraries save 0 as a formula's result, and ask Excel to calculate on opening. Excel itself may keep
-        # that request, but it also saves the order in which it calculated.
         zeros = [(cells, column) for cells, column in formulas if cells[column] in (0, UNCALCULATED)]
-        if self._to_calculate and ("calcChain" not in self._shared or len(zeros) == len(formulas)):
+        if placeholders(self._to_calculate, "calcChain" in self._shared, len(zeros) == len(formulas)):
             for cells, column in zeros:
                 cells[column] = UNCALCULATED
         if self._manual and formulas:
-            sheet.notes.append("Calculation is set to manual, so formulas may be out of date. Press F9, and save.")
+            sheet.notes.append(STALE)
         return looks.noted(sheet)
 
     def _cells(

@@ -13,7 +13,7 @@ import xlsxwriter
 import fedcge
 from fedcge import sam
 from fedcge.tables.book import Book
-from fedcge.tables.cells import UNCALCULATED, as_label, as_number, error_cell
+from fedcge.tables.cells import STALE, UNCALCULATED, as_label, as_number, error_cell
 from helpers import program
 
 GRID = [["", "A", "B", "C"], ["A", 0, 5, 3], ["B", 4, 0, 6], ["C", 4, 5, 0]]
@@ -58,8 +58,11 @@ def strict(path):
     return rewritten(awkward(path), change)
 
 
-def binary(path):
-    """The cells of `awkward` as .xlsb, record by record, since no library writes that format."""
+def binary(path, results=(), automatic=1, to_calculate=False):
+    """The cells of `awkward` as .xlsb, record by record, since no library writes that format.
+
+    `results` are those of formulas in one more row.
+    """
 
     def record(kind, layout="", *values, then=b""):
         body = struct.pack("<" + layout, *values) + then
@@ -96,6 +99,9 @@ def binary(path):
     cells += [record(2, "III", 3, 2, 101 << 2 | 2), record(5, "IId", 4, 3, 46082 - 1462), record(7, "III", 5, 0, 0)]
     cells += [row(1), record(7, "III", 0, 4, 1), record(7, "III", 1, 0, 2), record(7, "III", 2, 0, 3)]
     cells += [row(2, hidden=True), record(7, "III", 0, 0, 4), row(3), record(7, "III", 0, 0, 5)]
+    formula = struct.pack("<HIBHI", 0, 3, 0x1E, 5, 0)
+    cells += [row(4), *(record(9, "IId", n, 0, v, then=formula) for n, v in enumerate(results, 1))]
+    settings = record(153, "III", 1, 0, 0), record(157, "IIIdIH", 0, automatic, 100, 0.001, 1, to_calculate)
     listed = [record(156, "II", n, n + 1, then=text(f"worksheet{n + 1}") + text(name)) for n, name in
               enumerate(("cells", "old"))]  # fmt: skip
     parts = {
@@ -106,7 +112,7 @@ def binary(path):
             styles="styles.bin",
             sharedStrings="sharedStrings.bin",
         ),
-        "xl/workbook.bin": record(131) + record(153, "III", 1, 0, 0) + within(143, 144, listed, "", 0) + record(132),
+        "xl/workbook.bin": record(131) + settings[0] + within(143, 144, listed, "", 0) + settings[1] + record(132),
         "xl/styles.bin": record(278)
         + within(615, 616, [record(44, "H", 164, then=text("0000"))])
         + within(611, 612, fonts)
@@ -212,6 +218,30 @@ def test_xls_formula_never_calculated_is_refused(tmp_path):
     book.save(tmp_path / "a.xls")
     with pytest.raises(fedcge.InputError, match="cell C2: .*no saved result"):
         sam.read(tmp_path / "a.xls")
+
+
+def test_xls_formula_never_calculated_is_refused_beside_one_that_was(tmp_path):
+    xlwt = pytest.importorskip("xlwt")
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("a")
+    for c, formula in enumerate(("1+2", "(A1*2.5)", "SUM(A1:B1)", "SUM(A1,B1)", "A2", 'IF(A1>0,"",1)')):
+        sheet.write(0, c, xlwt.Formula(formula))
+    book.save(tmp_path / "a.xls")
+    content = (tmp_path / "a.xls").read_bytes().replace(b"\x03\0\0\0\0\0\xff\xff", struct.pack("<d", 3), 1)
+    (tmp_path / "a.xls").write_bytes(content)
+    assert Book(tmp_path / "a.xls").sheet("a").rows == {1: {1: 3, 2: UNCALCULATED, 3: UNCALCULATED, 4: UNCALCULATED}}
+    (tmp_path / "a.xls").write_bytes(content.replace(b"\x0d\0\x02\0\x01\0", b"\x0d\0\x02\0\0\0"))
+    assert Book(tmp_path / "a.xls").peek("a").notes == [STALE]
+
+
+def test_xlsb_formula_never_calculated_is_refused_and_a_true_zero_is_not(tmp_path):
+    def read(**how):
+        sheet = Book(binary(tmp_path / "a.xlsb", (0, 5), **how)).peek("cells")
+        return sheet.rows[5], STALE in sheet.notes
+
+    assert read() == ({2: 0, 3: 5}, False)
+    assert read(to_calculate=True) == ({2: UNCALCULATED, 3: 5}, False)
+    assert read(automatic=0) == ({2: 0, 3: 5}, True)
 
 
 def test_manual_calculation_is_noted(tmp_path):
