@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import Any
@@ -10,57 +9,23 @@ from typing import Any
 import numpy as np
 
 from ..basics.errors import InputError, Problem
-from ..basics.text import fold
 from ..tables.cells import Sheet, Unreadable, as_number, fault
+from ..tables.labels import is_total, may_be_total, says_total, words
 from ..tables.numbers import as_amount, decimal_mark
 
+__all__ = [
+    "NoSam",
+    "bad_cell",
+    "is_text",
+    "is_total",
+    "may_be_total",
+    "read_amounts",
+    "relative_gap",
+    "says_total",
+    "words",
+]
+
 _LARGEST = 1e100  # sums of larger numbers could overflow
-_TOTALS = {
-    "total",
-    "totals",
-    "tot",
-    "sum",
-    "sums",
-    "subtotal",
-    "totale",
-    "totaal",
-    "totaux",
-    "totales",
-    "gesamt",
-    "summe",
-    "insgesamt",
-    "suma",
-    "soma",
-    "somme",
-    "razem",
-    "итого",
-    "всего",
-    "合計",
-    "合计",
-    "总计",
-}
-_QUALIFIERS = {
-    "grand",
-    "sub",
-    "row",
-    "rows",
-    "col",
-    "column",
-    "columns",
-    "of",
-    "income",
-    "receipts",
-    "revenue",
-    "revenues",
-    "expenditure",
-    "expenditures",
-    "spending",
-    "payments",
-    "outlays",
-    "general",
-    "check",
-}
-_CHECKS = {"check", "diff", "difference", "error", "gap", "balance", "imbalance"}
 
 
 class NoSam(InputError):
@@ -76,26 +41,6 @@ def is_text(value: Any) -> bool:
     if value.__class__ is str:
         return not (value.replace(".", "", 1).isdecimal() or _is_amount(value))
     return not isinstance(value, float | Unreadable)
-
-
-def words(label: str) -> set[str]:
-    return set(re.findall(r"\w+", fold(label)))
-
-
-def is_total(label: str) -> bool:
-    """Whether the label can only mean a total."""
-    own = words(label)
-    return bool(own & _TOTALS) and own <= _TOTALS | _QUALIFIERS
-
-
-def says_total(label: str) -> bool:
-    """Whether the label has a word for a total in it."""
-    return bool(words(label) & _TOTALS)
-
-
-def may_be_total(label: str) -> bool:
-    """Whether it means a total or a check, unless the figures show it to be an account."""
-    return bool(words(label) & (_TOTALS | _CHECKS))
 
 
 def _convert(values: Sequence[Any], decimal: str) -> np.ndarray:

@@ -26,7 +26,7 @@ def summaries(cells: sparse.csr_array, names: Sequence[str]) -> list[int]:
         sides = (
             any(_adds_up(view, k, run, named | ends, 1 if named[k] else 2) for run in (before, after)) for view in views
         )
-        kept[k] = not (any(sides) if named[k] else all(sides))
+        kept[k] = not (any(sides) if named[k] else _telling(views, k) and all(sides))
     certain = [k for k in np.flatnonzero(kept).tolist() if is_total(names[k])]
     likely = [
         k
@@ -39,6 +39,15 @@ def summaries(cells: sparse.csr_array, names: Sequence[str]) -> list[int]:
         if not needed and (group is certain or without.sum() > 1):
             kept = without
     return np.flatnonzero(~kept).tolist()
+
+
+def _telling(views: Sequence[sparse.csr_array], k: int) -> bool:
+    """Whether a match would be more than chance: a line of one or two repeated figures proves nothing.
+
+    A total's own cell, which adds up the totals, is proof enough.
+    """
+    row, column = (view[[k]].data for view in views)
+    return bool(views[0][k, k] or len({*row, *column} - {0.0}) > 2)
 
 
 def _gap(cells: sparse.csr_array, kept: np.ndarray) -> float:

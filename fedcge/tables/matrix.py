@@ -10,11 +10,11 @@ import pandas as pd
 from ..basics.errors import InputError, Problem
 from ..basics.text import fold, listing, suggest
 from .cells import Sheet, Unreadable, as_label, fault, is_remark
+from .labels import is_total
 from .numbers import as_amount, decimal_mark
 
 #: The largest gap between an account's income and spending, relative to the larger.
 BALANCED = 1e-9
-_TOTALS = ("total", "totals")
 
 
 class SamSheet:
@@ -44,7 +44,7 @@ class SamSheet:
                 self._problems.append(self._sheet.problem(f"The label {value}", *place))
             elif fold(name) in labels:
                 self._problems.append(self._sheet.problem(f"'{name}' appears twice. Merge or rename.", *place))
-            elif fold(name) not in _TOTALS and not is_remark(name):
+            elif not is_total(name) and not is_remark(name):
                 labels[fold(name)] = (name, place[axis])
         if skipped := [repr(as_label(value)[:40]) for value in cells.values() if is_remark(value)]:
             self._sheet.tell(f"Left out {('rows', 'columns')[axis]} that start with #: {listing(skipped, 5)}.")

@@ -13,6 +13,8 @@ import pytest
 import fedcge
 from fedcge import sam
 from fedcge.sam import long_form
+from fedcge.tables.book import Book
+from fedcge.tables.matrix import SamSheet
 from helpers import cli, shared, workbook
 
 NAMES = ["AGR", "MAN", "LAB", "HH"]
@@ -336,6 +338,21 @@ def test_other_peoples_layouts(tmp_path, name):
         2010,
         3490.5,
     ]
+
+
+@pytest.mark.parametrize(
+    "flows", [[[0, 1, 1], [1, 0, 1], [1, 1, 0]], [[0, 2, 2, 2], [2, 0, 1, 1], [2, 1, 0, 1], [2, 1, 1, 0]]]
+)
+def test_an_account_that_matches_the_sum_of_the_rest_by_chance_is_kept(tmp_path, flows):
+    names = list("ABCD")[: len(flows)]
+    assert list(sam.read(text(tmp_path / "a.csv", grid(names, names, flows)))) == names
+
+
+@pytest.mark.parametrize("name", ["Totals", "Insgesamt", "Grand total", "合計"])
+def test_data_workbooks_know_the_same_totals(tmp_path, name):
+    problems = []
+    sheet = SamSheet(Book(text(tmp_path / "a.csv", with_totals(name))).sheet(""), problems)
+    assert sheet.accounts == list(sam.read(tmp_path / "a.csv")) == NAMES and not problems
 
 
 def test_blanks_between_spaces_are_refused(tmp_path):
