@@ -23,8 +23,10 @@ from ..tables.dates import Date, dates_note
 from ..tables.writer import MOST_ROWS, data_workbook
 from . import long_form
 from .amounts import NoSam, bad_cell, is_text, words
-from .importing.finding import choose, tables_in
+from .importing.finding import SeveralTables, choose, spread_tables, tables_in
 from .importing.flows import FACTORS, Flows
+from .importing.impostors import refuse_impostor
+from .importing.joining import Parts
 from .layout import Cells, Layout
 from .matrix import MOST_ACCOUNTS, Sam, check
 from .regional import RegionalSam
@@ -154,8 +156,7 @@ def _square(sheet: Sheet, box: Box | None, decimal: str | None, transpose: bool 
         raise NotSquare(choose(tables, sheet.file))
     if isinstance(found, InputError):
         raise found
-    gaps = np.abs(found.cells.sum(axis=0) - found.cells.sum(axis=1)).sum()
-    if box is None and found.notes and not any(map(is_text, found.accounts)) and gaps > 0.2 * abs(found.cells).sum():
+    if box is None and found.notes and not any(map(is_text, found.accounts)) and found.gap > 0.2:
         message = f"Only serial numbers pair the rows and columns of {found.range}, and they are far from balancing."
         raise InputError(sheet.problem(f"{message} If it is a SAM, say so with --range. If not, correct its totals."))
     return found
@@ -172,7 +173,8 @@ def _is_part(flows: Flows, found: Sam | InputError) -> bool:
     columns = [n for n in rest[1] if not grid.values[flows.rows, n].any()]
     handed_on = grid.values[np.ix_(rows, columns)].sum() > 0.1 * sum(line.values.sum() for line in flows.inputs)
     headings = {fold(text) for labels in grid.labels[1] for text in labels if text and is_text(text)}
-    paired = sum(fold(line.labels[-1]) in headings for line in flows.inputs) > len(flows.inputs) / 2
+    inputs = {fold(line.labels[-1]) for line in flows.inputs}
+    paired = len(inputs & headings) > len(inputs) / 2
     if isinstance(found, Sam) and check(found, 1e-3).balanced:  # so only words can show it to be a table
         hints = {line.hint for line in (*flows.inputs, *flows.uses)}
         return bool(handed_on or paired or flows.faults() or "household" not in hints or not hints & set(FACTORS))
@@ -214,6 +216,34 @@ def _in_book(book: Book, box: Box | None, decimal: str | None, transpose: bool |
     rest = (name for name in book.names if name != sam.sheet and fold(name) not in ("about", "help"))
     others = [f"'{name}'" + " (hidden)" * (name in book.hidden) for name in rest]
     return replace(sam, notes=(*sam.notes, *([f"Left out sheets {listing(others)}."] if others else [])))
+
+
+def _whole(book: Book, sheet: str | None, box: Box | None, decimal: str | None, transpose: bool | None) -> Sam:
+    """The SAM, unless what is found is a part of a table that goes on elsewhere, or is made from one."""
+    found: Sam | InputError
+    try:
+        found = (
+            _square(book.sheet(sheet), box, decimal, transpose) if sheet else _in_book(book, box, decimal, transpose)
+        )
+    except NotSquare as table:
+        if table.flows.faults() or table.flows.output.std() < 0.01 * table.flows.output.mean():
+            refuse_impostor(table.flows.grid, True)
+        raise
+    except SeveralTables:
+        raise
+    except InputError as error:
+        found = _not_found([book.sheet(sheet)], book.file) if sheet and isinstance(error, NoSam) else error
+    if not box and (isinstance(found, InputError) or found.gap > 0.03) and (not sheet or book.find(sheet)):
+        names = [book.peek(sheet).name] if sheet else [found.sheet] if isinstance(found, Sam) else book.names[:12]
+        parts = Parts(book, decimal)
+        if tables := spread_tables(parts, names):
+            raise NotSquare(choose(tables, book.file))
+        grid = max(parts.on(names[0]), key=lambda grid: grid.values.size, default=None) if len(names) == 1 else None
+        if grid:
+            refuse_impostor(grid, isinstance(found, Sam))
+    if isinstance(found, InputError):
+        raise found
+    return found
 
 
 def _not_found(sheets: Sequence[Sheet], file: str) -> InputError:
@@ -280,13 +310,7 @@ def load(
     if is_regional(book) and not (sheet or range or transpose):
         return read_regional(book if isinstance(book, DataBook) else DataBook(book), balanced=False)
     box = _box(range) if range else None
-    if sheet and book.names != [""]:
-        try:
-            sam = _square(book.sheet(sheet), box, decimal, transpose)
-        except NoSam:
-            raise _not_found([book.sheet(sheet)], book.file) from None
-    else:
-        sam = _in_book(book, box, decimal, transpose)
+    sam = _whole(book, sheet if book.names != [""] else None, box, decimal, transpose)
     if len(sam.accounts) > MOST_ACCOUNTS:
         raise InputError(Problem(f"It has over the limit of {MOST_ACCOUNTS:,} accounts. Aggregate it.", book.file))
     source = book.sheet(sam.sheet)

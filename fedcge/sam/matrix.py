@@ -70,6 +70,11 @@ class Sam:
         return cls(list(rows), sparse.csr_array(values), provenance=table.attrs.get("provenance", Provenance()))
 
     @property
+    def gap(self) -> float:
+        """The sum of the gaps between each account's income and its spending, over the sum of all cells."""
+        return float(np.abs(self.cells.sum(axis=0) - self.cells.sum(axis=1)).sum() / (abs(self.cells).sum() or 1.0))
+
+    @property
     def frame(self) -> pd.DataFrame:
         frame = pd.DataFrame(self.cells.toarray(), self.accounts, self.accounts)
         frame.attrs = {"notes": self.notes, "provenance": self.provenance}

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 from difflib import SequenceMatcher
+from os.path import commonprefix
 
 import numpy as np
 import pandas as pd
@@ -214,11 +215,19 @@ def _imported_varieties(b: _Blocks) -> list[tuple[int, int]]:
     if len(home) == len(foreign) > 1:
         return list(zip(foreign, home, strict=True))
 
-    def stem(n: int) -> str:
-        return re.sub(r"^[^\W\d]+[\W_]+(?=\w)| \(\d+\)$", "", b.names[n].lower())
+    def stems(side: list[int]) -> list[list[str]]:
+        """The names without what they all start and end with; and without their first words."""
+        names = [re.sub(r" \(\d+\)$", "", name.lower()) for name in b.names[side]]
+        start, end = commonprefix(names), commonprefix([name[::-1] for name in names])[::-1]
+        shared = [name.removeprefix(start).removesuffix(end) for name in names]
+        return [shared, [re.sub(r"^[^\W\d]+[\W_]+(?=\w)", "", name) for name in names]]
 
-    stems = {stem(n): n for n in home}
-    return [(k, stems[stem(k)]) for k in foreign if stem(k) in stems and len(stems) == len(home)]
+    found = [
+        [(k, home[ours.index(stem)]) for k, stem in zip(foreign, theirs, strict=True) if stem in ours]
+        for ours, theirs in zip(stems(home), stems(foreign), strict=True)
+        if len(set(ours)) == len(home)
+    ]
+    return max(found, key=len, default=[])
 
 
 def _likeness(one: str, other: str) -> float:

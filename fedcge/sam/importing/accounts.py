@@ -62,6 +62,10 @@ class _Accounts:
             self._goods()
             self._institutions()
             self._taxes()
+            dealing = self.of(*_BUYERS, "income tax")
+            apart = (self.cells[~dealing & ~self.open].sum(axis=0) == 0) & (self.out_of(dealing | self.open) > 0.999)
+            apart &= (self.to(dealing) > 0.5) & (self.out_of(dealing) > 0.5)
+            self.name(apart, "saving", LIKELY, "It only passes money among institutions.")
         sizes = self.cells.sum(axis=0) + self.cells.sum(axis=1)
         for role in ("industry", "commodity"):  # rounding may leave a small account too few cells to judge by
             own = np.flatnonzero(self.of(role))
@@ -86,11 +90,16 @@ class _Accounts:
         owners = self.cells[:, seed] > 0
         taxed = self.signed[:, self.hinted(*_TAXES)].clip(0).any(axis=1) & self.hinted("government")
         outside = owners | taxed | self.hinted("rest of world")
-        factors = self.hinted(*FACTORS) & (self.to(owners) > 0.05) & (self.out_of(owners) < 0.3)
+        sharing = self.to(owners & self.hinted("household")) > 0  # as companies pay dividends
+        institutions = owners | (self.hinted(*_OWNERS) | sharing) & (self.cells[seed] == 0)
+        factors = self.hinted(*FACTORS) & (self.to(institutions) > 0.05) & (self.out_of(institutions) < 0.3)
+        factors &= (self.to(owners) > 0.05) | (self.out_of(self.cells[seed] > 0) > 0.3)
         factors[seed] = True
         bundles = self.hinted("value added") & (self.to(factors) > 0.5) & ~factors
         self.name(bundles, "", SURE, "Its label, and it pays the factors.")
-        paying = (self.to(factors | bundles) > 0) & ~outside & ~factors & ~bundles
+        paying = (self.to(factors | bundles) > 0) & ~outside & ~factors & ~bundles & (self.out_of(factors) < 0.01)
+        giving = paying & (self.to(owners & self.hinted("household")) > 0)
+        paying &= ~giving | (giving.sum() > paying.sum() / 5)  # another region may pay wages too, and makes transfers
         self.name(paying, "industry", SURE, "It pays for labour or capital.")
         self.name(
             factors & (self.out_of(self.of("industry", "value added")) > 0.3),
@@ -105,7 +114,7 @@ class _Accounts:
         earned = (self.out_of(industries | self.of("value added")) > 0.8) & (self.to(industries) == 0)
         public = self.hinted("government", "state government", "rest of world")
         owners |= (self.to(owners & ~public) > 0.1) & (self.out_of(industries) == 0) & ~public  # enterprises
-        earned &= (self.to(owners) > 0.3) & ~self.hinted(*_TAXES, *_BUYERS, "margin")
+        earned &= (self.to(owners & ~self.hinted("rest of world")) > 0.3) & ~self.hinted(*_TAXES, *_BUYERS, "margin")
         public = self.to(self.hinted("government", "state government")) > 0.99
         for n, role in list(self.found.items()):  # a factor's name on an account that only the government draws on
             if public[n] and role.confidence != GIVEN and (self.of(role.role) & ~public).any() and role.role in FACTORS:
@@ -183,6 +192,9 @@ class _Accounts:
         self.name(self.hinted(*_BUYERS), "", SURE, "Its label, and it is no producer.")
         buying, earning = self.to(goods) > 0, self.out_of(factors) > 0
         taxes = self.hinted(*_TAXES)
+        if self.of("government").any():
+            trading = buying & (self.out_of(self.of("commodity")) > 0.3) & ~taxes & ~self.hinted("margin")
+            self.name(trading, "rest of world", GUESS, "Commodities pay it, and it buys goods.")
         self.name(
             buying & (self.out_of(taxes) > 0.3) & (self.out_of(factors) < 0.5) & ~taxes,
             "government",
@@ -197,6 +209,12 @@ class _Accounts:
             "Factors pay it, and it buys nothing.",
         )
         saved = (self.out_of(self.of(*_BUYERS)) > 0.999) & (self.to(goods) > 0.5) & ~taxes
+        self.name(
+            self.hinted("capital") & buying & (self.out_of(self.of(*_BUYERS)) > 0.9) & (self.out_of(goods) == 0),
+            "investment",
+            LIKELY,
+            "Its label, and institutions pay it to buy goods.",
+        )
         if self.of("government").any() and not self.of("investment").any():
             self.name(saved, "investment", GUESS, "Institutions pay it, and it buys goods.")
         self.name(

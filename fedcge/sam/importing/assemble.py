@@ -17,15 +17,15 @@ from ..regional import USERS, RegionalSam, ratio
 from ..settling import Adjustments, levy, remove_negatives, settle, share_wedges, usable
 from . import words
 from .flows import SUPPLIES, SYMMETRIC, Flows, Line, name_of
+from .guesses import line_roles
 from .places import buyers_regions, places
-from .roles import GIVEN, GUESS, SURE, Role, corrections, role_table
+from .roles import SURE, Role, corrections, role_table
 from .supply import assumed_make
 
 _COSTS = {
     "capital": "capital",
     "land": "land",
     "other costs": "other costs",
-    "margin": "other costs",
     "payroll tax": "federal payroll tax",
     "product tax": "federal production tax",
     "production tax": "federal production tax",
@@ -38,44 +38,40 @@ _BUYERS = {
     "exports": "exports",
     "inventories": "inventories",
 }
-_INPUT_ROLES, _USE_ROLES = ("labour", "value added", "imports", *_COSTS), (*_BUYERS, *SUPPLIES)
-_MOST_GUESSES = 10  # on each side; beyond that it asks
+_INPUT_ROLES, _USE_ROLES = ("labour", "value added", "imports", "margin", *_COSTS), (*_BUYERS, *SUPPLIES)
 
 
-def _guess_input(line: Line, known: set[str], flows: Flows) -> Role:
-    share = line.values.sum() / flows.output.sum()
-    if line.final.any():
-        role = "imports" if share > 0.04 and "imports" not in known and line.values.min() >= 0 else "product tax"
-        return Role(role, GUESS, "Final users pay it too.")
-    if abs(share) < 0.03 and line.values.min() < 0:
-        return Role("production tax", GUESS, "It is small, and negative in places.")
-    if not known & {"labour", "value added"} and share > 0.05:
-        return Role("labour", GUESS, "It is the first large income.")
-    return Role("capital", GUESS, "It is an income, and no wage.")
+def _with_margins_bought(
+    flows: Flows, inputs: list[str], uses: list[str], moved: Adjustments
+) -> tuple[Flows, list[str]]:
+    """A row of margins is a purchase from the sectors in the column of margins, or with no such column from abroad."""
+    rows, columns = (
+        [line for line, role in zip(lines, roles, strict=True) if role == "margin"]
+        for lines, roles in ((flows.inputs, inputs), (flows.uses, uses))
+    )
+    if not rows:
+        return flows, inputs
+    paid = np.sum([np.append(line.values, line.final) for line in rows], axis=0)
+    sold = np.sum([line.values for line in columns] or [0 * flows.made], axis=0)
+    if abs(sold.sum()) <= flows.noise or abs(sold.sum() - paid.sum()) > 0.5 * abs(sold.sum()):
+        moved.add("Margins that no sector sells, counted as imports", paid)
+        return flows, ["imports" if role == "margin" else role for role in inputs]
+    moved.add("Margins by user, counted as purchases from the sectors that sell them", paid)
+    use, final = np.hsplit(np.outer(sold / sold.sum(), paid), [len(flows.output)])
+    lines = [
+        replace(line, values=0 * line.values if line in columns else line.values + extra)
+        for line, extra in zip(flows.uses, final.T, strict=True)
+    ]
+    kept = [line for line in flows.inputs if line not in rows]
+    return replace(flows, use=flows.use + use, uses=lines, inputs=kept), [role for role in inputs if role != "margin"]
 
 
-def _guess_use(line: Line, known: set[str], flows: Flows) -> Role:
-    values, gross = line.values, np.abs(line.values).sum()
-    if abs(values.sum()) < 0.01 * gross and gross > 0.02 * flows.output.sum():
-        return Role("margin", GUESS, "It adds up to nothing.")
-    largest = values.sum() <= min(other.values.sum() for other in flows.uses)
-    if values.sum() < -0.9 * gross and gross > 0.01 * flows.output.sum() and (largest or "imports" in known):
-        return Role("product tax" if "imports" in known else "imports", GUESS, "It comes off the uses.")
-    if values.clip(max=0).sum() < -0.05 * gross:
-        return Role("inventories", GUESS, "It is negative in places.")
-    if "household" not in known or (
-        values.sum() < 0.01 * flows.output.sum() and not known & {"government", "investment"}
-    ):
-        return Role("household", GUESS, "Households usually come first.")
-    stocks_follow = any(_is_mixed(later.values) for later in flows.uses[flows.uses.index(line) + 1 :])
-    role = next((role for role in ("government", "investment") if role not in known), "exports")
-    role = "exports" if "inventories" in known else "investment" if role == "exports" and stocks_follow else role
-    return Role(role, GUESS, "It stands where that use usually does.")
-
-
-def _is_mixed(values: np.ndarray) -> bool:
-    """Whether a use is negative in places, as changes in inventories are."""
-    return bool(0.05 < -values.clip(max=0).sum() / (np.abs(values).sum() or 1.0) < 0.95)
+def _with_costs_met(flows: Flows, moved: Adjustments) -> Flows:
+    """Closes the gaps between output and costs in the intermediate inputs, so that value added stays as printed."""
+    gaps, bought = flows.output - flows.costs, flows.use.clip(0)
+    extra = bought * ratio(gaps * (np.abs(gaps) < bought.sum(axis=0) / 2), bought.sum(axis=0))
+    moved.add("Gaps between output and costs, shared among the industry's inputs", extra)
+    return replace(flows, use=flows.use + extra)
 
 
 class Assembly:
@@ -137,16 +133,7 @@ class Assembly:
         )
         given = corrections(stated, choices)
         roles = {name: Role(role, SURE, "It is in the intermediate block.") for name, role in self.sectors.items()}
-        for names, lines, guess in zip(self.names, (flows.inputs, flows.uses), (_guess_input, _guess_use), strict=True):
-            own = {name: Role(given[name], GIVEN) for name in names if name in given}
-            for name, line in zip(names, lines, strict=True):
-                if line.hint:
-                    own.setdefault(name, Role(line.hint, SURE, "Its label, and its place in the totals."))
-            unknown = len(set(names) - set(own))
-            for name, line in zip(names, lines, strict=True):
-                known = {role.role for role in own.values()}
-                own.setdefault(name, guess(line, known, flows) if unknown <= _MOST_GUESSES else Role("", ""))
-            roles |= {name: own[name] for name in names}
+        roles |= line_roles(flows, self.names, given)
         labels = {
             name: own
             for side in (self.products, self.industries)
@@ -155,8 +142,10 @@ class Assembly:
         return role_table(roles, stated, labels, flows.uses[0].place)
 
     def economy(self, roles: pd.DataFrame, moved: Adjustments, labour_share: float) -> RegionalSam:
-        flows, p, a = self.flows, self.products, self.industries
+        p, a = self.products, self.industries
         inputs, uses = (list(roles["role"][names]) for names in self.names)
+        flows, inputs = _with_margins_bought(self.flows, inputs, uses, moved)
+        flows = _with_costs_met(flows, moved)
         by_user = "imports" in inputs
         commodities = usable([*p.sectors, *[IMPORTED] * by_user])
         wedges = {
@@ -196,8 +185,8 @@ class Assembly:
             -wedges["tariff"],
         )
         sam.demand("exports")[:] = sam.demand("exports").clip(0)
-        self._costs(sam, inputs, moved, labour_share)
-        taxes = self._final_inputs(sam, inputs, uses, moved)
+        self._costs(flows, sam, inputs, moved, labour_share)
+        taxes = self._final_inputs(flows, sam, inputs, uses, moved)
         remove_negatives(sam, moved)
         supplied, paid = wedges["margin"][:, carriers].clip(0), -wedges["margin"].clip(max=0)
         margins = paid[..., None] * ratio(supplied, supplied.sum(axis=1, keepdims=True))[:, None]
@@ -215,28 +204,30 @@ class Assembly:
             np.add.at(found, (self.products.region, self.products.sector), line.values)
         return found
 
-    def _costs(self, sam: RegionalSam, roles: list[str], moved: Adjustments, labour_share: float) -> None:
+    def _costs(self, flows: Flows, sam: RegionalSam, roles: list[str], moved: Adjustments, labour_share: float) -> None:
         place, added = (self.industries.region, self.industries.sector), np.zeros(sam.output.shape)
         targets = {"labour": sam.wages[:, 0], "value added": added, "imports": sam.intermediate[:, -1]}
-        for line, role in zip(self.flows.inputs, roles, strict=True):
+        for line, role in zip(flows.inputs, roles, strict=True):
             np.add.at(targets[role] if role in targets else sam.cost(_COSTS[role]), place, line.values)
-        wages = [line.values for line in self.flows.memos if words.role_of(line.labels, words.INPUTS) == "labour"]
+        wages = [line.values for line in flows.memos if words.role_of(line.labels, words.INPUTS) == "labour"]
         wages = [values for values in wages if 0.1 * added.sum() < values.sum() < added.sum()]
         if wages and not sam.wages.any():  # 'of which, wages' under value added
             np.add.at(sam.wages[:, 0], place, max(wages, key=sum))
             added -= sam.wages[:, 0]
         split_value_added(sam, added, labour_share, moved)
 
-    def _final_inputs(self, sam: RegionalSam, inputs: list[str], uses: list[str], moved: Adjustments) -> np.ndarray:
+    def _final_inputs(
+        self, flows: Flows, sam: RegionalSam, inputs: list[str], uses: list[str], moved: Adjustments
+    ) -> np.ndarray:
         """Adds the imports that final users buy, and gives the taxes that they pay, by [region, user]."""
         taxes = np.zeros((len(self.regions), len(USERS)))
         for n, (use, region) in enumerate(zip(uses, self.where, strict=True)):
             if use not in _BUYERS:
                 continue
-            sold = self._by_product([self.flows.uses[n]]).clip(0).sum(axis=1)
+            sold = self._by_product([flows.uses[n]]).clip(0).sum(axis=1)
             share = np.eye(len(self.regions))[region] if region >= 0 else ratio(sold, sold.sum(), 1 / len(sold))
             user = "investment" if use == "inventories" else _BUYERS[use]
-            for line, role in zip(self.flows.inputs, inputs, strict=True):
+            for line, role in zip(flows.inputs, inputs, strict=True):
                 if role.endswith("tax"):
                     taxes[:, USERS.index(user)] += share * line.final[n]
                 elif role == "imports" and use != "exports":

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+import itertools
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,14 +13,20 @@ from ...basics.text import listing
 from ...tables.book import Book
 from ...tables.cells import Sheet
 from ..layout import Cells
+from .blocks import grids
 from .flows import SUPPLIES, SYMMETRIC, USE, Flows
-from .grid import Grid, grids
-from .lists import pivoted
+from .grid import Grid
+from .imports import with_import_matrix, with_imported_rows
+from .joining import Parts, supply_tables, wholes, with_residual
+from .lists import Listed, listed
 from .recognise import recognise
-from .supply import unfolded, with_import_matrix, with_supply
+from .supply import unfolded, with_supply
 
 Box = tuple[int, int, int, int]
-_MOST_SHEETS = 40  # that are searched for a supply table
+
+
+class SeveralTables(InputError):
+    """The user must say which."""
 
 
 def _cells(sheet: Sheet, box: Box) -> Cells:
@@ -32,8 +39,7 @@ def _cells(sheet: Sheet, box: Box) -> Cells:
 
 def _chosen(sheet: Sheet, box: Box | None, decimal: str | None) -> list[Grid]:
     """All the sheet's grids; or the one that a range takes in, or else those in the range."""
-    sheet = (box is None and pivoted(sheet)) or sheet
-    found = grids(sheet, sheet.rows, decimal)
+    found = (box is None and listed(sheet, decimal)) or grids(sheet, sheet.rows, decimal)
     if box is None:
         return found
     inside = [g for g in found if all(box[n] <= g.lines[n][0] and g.lines[n][-1] <= box[n + 2] for n in (0, 1))]
@@ -59,7 +65,22 @@ def _tables(sheet: Sheet, box: Box | None, decimal: str | None) -> list[Flows]:
             old = found.get(grid.cell(0, 0))
             if (old is None or old.faults()) and (flows := recognise(grid)) and not (old and flows.faults()):
                 found[grid.cell(0, 0)] = flows
-        return [with_import_matrix(unfolded(flows)) for flows in found.values()]
+        return [with_imported_rows(unfolded(flows)) for flows in found.values()]
+
+
+def spread_tables(parts: Parts, names: Sequence[str]) -> list[Flows]:
+    """The sound tables whose intermediate uses are on one of these sheets, and whose other parts are elsewhere."""
+    found: list[Flows] = []
+    with np.errstate(all="ignore"):
+        for core in (grid for name in names for grid in parts.on(name) if min(grid.values.shape) > 2):
+            tables = (flows for flows in map(recognise, wholes(core, parts)) if flows and not flows.faults())
+            # These could be wrong and yet add up, so they count only if a supply table is to test them.
+            others = map(recognise, itertools.chain([core], with_residual(core, parts)))
+            rest = (flows for flows in others if flows and not flows.faults() and _lacks_supply(flows))
+            height, width = core.values.shape
+            own = (f for f in itertools.chain(tables, rest) if max(f.rows) < height and max(f.columns) < width)
+            found += itertools.islice(own, 1)
+    return found
 
 
 def _preference(flows: Flows) -> tuple[bool, bool, bool]:
@@ -75,43 +96,27 @@ def choose(found: Sequence[Flows], file: str) -> Flows:
     best, sheets = sound[0], list(dict.fromkeys(flows.grid.sheet.name for flows in sound))
     if any(abs(flows.output.sum() / best.output.sum() - 1) > 1e-3 for flows in sound):
         if len(sheets) > 1:
-            raise InputError(
+            raise SeveralTables(
                 Problem(f"Several sheets hold a table: {listing(map(repr, sheets))}. Choose one with --sheet.", file)
             )
         ranges = listing(flows.grid.range for flows in sound)
-        raise InputError(
-            best.grid.sheet.problem(f"It holds more than one table, at {ranges}. Choose one with --range.")
-        )
+        advice = "Keep the rows of one." if isinstance(best.grid, Listed) else "Choose one with --range."
+        raise SeveralTables(best.grid.sheet.problem(f"It holds more than one table, at {ranges}. {advice}"))
     others = [f"{f.kind} in {f.grid.sheet.name + ' ' if len(sheets) > 1 else ''}{f.grid.range}" for f in sound[1:]]
     note = f"Left out other tables of the same economy, which --sheet or --range would choose: {listing(others)}."
     return replace(best, notes=(*best.notes, *[note] * bool(others)))
 
 
-def _supply_grids(books: Sequence[Book], flows: Flows, decimal: str | None) -> Iterator[Grid]:
-    own, top = flows.grid.sheet, flows.grid.corner[flows.grid.transposed]
-    for book in books:
-        names = sorted(book.names, key=lambda name: name != own.name)[:_MOST_SHEETS]
-        for sheet in map(book.peek, names):
-            if sheet is not own and sheet.rows.keys() == own.rows.keys() and sheet.rows.get(top) == own.rows.get(top):
-                continue  # the same table, for another year or place
-            try:
-                yield from (
-                    g for g in grids(sheet, sheet.rows, decimal) if sheet is not own or g.range != flows.grid.range
-                )
-            except InputError:
-                continue
-
-
 def completed(flows: Flows, book: Book, supply: Book | None, decimal: str | None) -> Flows:
-    """The table with its supply table, if it needs one. A cell that it uses and cannot read is an error."""
-    grid = flows.grid
+    """The table with any supply table and import matrix. A cell that it uses and cannot read is an error."""
+    grid, parts = flows.grid, Parts(book, decimal)
     raise_problems(flows.unread())
-    if flows.kind != USE:
-        if supply:
-            raise InputError(grid.sheet.problem(f"This {flows.kind} needs no supply table. Leave out --supply."))
-        return flows
+    if supply and flows.kind != USE:
+        raise InputError(grid.sheet.problem(f"This {flows.kind} needs no supply table. Leave out --supply."))
     with np.errstate(all="ignore"):
-        joined = with_supply(flows, _supply_grids([supply or book], flows, decimal))
+        flows = with_import_matrix(flows, parts.near(grid, 12))
+        others = supply_tables(grid, Parts(supply, decimal) if supply else parts)
+        joined = with_supply(flows, others) if flows.kind == USE else None
     if supply and not joined:
         message = (
             "No table in it has the use table's outputs, and the supply of each product. Give the same year and prices."
@@ -120,8 +125,12 @@ def completed(flows: Flows, book: Book, supply: Book | None, decimal: str | None
     return joined or flows
 
 
+def _lacks_supply(flows: Flows) -> bool:
+    return flows.kind == USE and abs(flows.made.sum() / flows.output.sum() - 1) > 0.01
+
+
 def require_supply(flows: Flows) -> None:
-    if flows.kind == USE and abs(flows.made.sum() / flows.output.sum() - 1) > 0.01:
+    if _lacks_supply(flows):
         message = (
             f"It is a use table whose uses, {flows.made.sum():,.10g}, are not its output, {flows.output.sum():,.10g}. "
             "The rest is imports, taxes and margins, which only the supply table has. Give that with --supply."

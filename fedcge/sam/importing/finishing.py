@@ -11,15 +11,15 @@ import pandas as pd
 from ...basics.errors import InputError, Problem
 from ...basics.provenance import UNSTATED
 from ...basics.text import listing
-from ..regional import RegionalSam
+from ..regional import RegionalSam, ratio
 from ..settling import Adjustments
 from ..splitting import divide_government
-from . import words
+from .money import money
 
 
 def unit_of(headings: Iterable[str], currency: str | None, scale: str | None) -> str:
     """Such as 'EUR million': as given, or else as the headings state it."""
-    found = words.money(headings)
+    found = money(headings)
     currency, scale = currency or found[0], found[1] if scale is None else scale
     return " ".join(filter(None, [currency, scale.removeprefix("one")])) or UNSTATED
 
@@ -44,10 +44,14 @@ def anchor_rivals(sam: RegionalSam, moved: Adjustments) -> None:
     """
     main = sam.make.argmax(axis=2)[..., None] == np.arange(len(sam.commodities))
     leading = (sam.make * main).argmax(axis=1)[:, None] == np.arange(len(sam.industries))[:, None]
-    tied = sam.cost("capital") * ((main & ~leading).any(axis=2) & (sam.cost("land") == 0))
+    rivals = (main & ~leading).any(axis=2) & (sam.cost("land") == 0)
+    tied, wages = sam.cost("capital") * rivals, sam.wages.sum(axis=1)
+    more = ((wages - tied) / 2).clip(0) * rivals * (tied < wages / 9)  # after a loss there is too little to tie
     moved.add("Capital counted as land, to fix it in industries that share a main product", tied, sam.industries, 1)
-    sam.cost("land")[:] += tied
+    moved.add("Wages counted as land, where such an industry has hardly any capital", more, sam.industries, 1)
+    sam.cost("land")[:] += tied + more
     sam.cost("capital")[:] -= tied
+    sam.wages[:] *= (1 - ratio(more, wages))[:, None]
 
 
 def finished(

@@ -104,6 +104,12 @@ def _require_balance(sam: Sam, tolerance: float) -> None:
     )
     step = precision(cells.data)
     noise = rounding(step, len(size)) * (np.median(size) > 100 * step)
+    if sam.gap > 0.2 and len(size) > 4:
+        message = (
+            f"Cells {sam.range} are far from balancing as a SAM, and lack the value added and final uses of an "
+            "input-output table. They may be a part of one, or its imports, taxes or margins. Give the whole table."
+        )
+        raise InputError(Problem(message, sam.provenance.file, sam.sheet))
     gaps = np.abs(income - spending) - np.maximum(tolerance * size, tolerance / 500 * size.sum()) - noise
     message = (
         "'{}' has income {:,.10g} but spending {:,.10g}. Correct it, run 'fedcge sam balance', or raise --tolerance."

@@ -9,12 +9,13 @@ import numpy as np
 
 from . import words
 from .flows import SUPPLIES, SYMMETRIC, USE, Flows, Line, name_of
-from .grid import Grid
-from .sums import misfit, rounding, subtotals, weights
+from .grid import Grid, Labels
+from .sums import misfit, overlaps, rounding, subtotals, weights
 
 Chosen = dict[int, float]  # the weight of each line that counts
 _LOOSEST = 0.2  # a reading that fits worse is not even an unbalanced table
 _TRIED = 5  # printed totals
+RESIDUAL = "It has no rows of value added, so that is taken to be output less intermediate inputs."
 
 
 def _doubled(lines: np.ndarray, total: np.ndarray) -> bool:
@@ -22,14 +23,31 @@ def _doubled(lines: np.ndarray, total: np.ndarray) -> bool:
     return any(np.abs(2 * line - total).sum() < 0.1 * np.abs(total).sum() for line in lines)
 
 
+def _named(side: Sequence[Labels]) -> list[bool]:
+    """Whether each line is labelled as a total. A label that three lines in a row share names no one of them."""
+    shared = [
+        {
+            text
+            for k in range(max(n - 2, 0), min(n + 1, len(side) - 2))
+            for text in set.intersection(*map(set, side[k : k + 3]))
+        }
+        for n in range(len(side))
+    ]
+    return [words.says("total", set(labels) - common) for labels, common in zip(side, shared, strict=True)]
+
+
 class Reading:
     """A grid with its subtotals known. Axis 0 is the rows, and axis 1 the columns."""
 
     def __init__(self, grid: Grid) -> None:
         self.grid = grid
-        self.named = [[words.says("total", labels) for labels in side] for side in grid.labels]
+        self.named = [_named(side) for side in grid.labels]
         self.totals = [subtotals(grid.view(axis), grid.step, self.named[axis]) for axis in (0, 1)]
         self.memo = [[words.says("memo", labels) for labels in side] for side in grid.labels]
+        self.passed: list[set[int]] = []
+        for axis, side in enumerate(grid.labels):
+            stated = [n for n in range(len(side)) if self._stated(axis, n)]
+            self.passed.append(overlaps(grid.view(axis), grid.step, self.totals[axis], stated))
         self.noise = float(rounding(grid.step, max(grid.values.shape)))
         self.hints = [
             [words.role_of(labels, patterns) for labels in side]
@@ -45,6 +63,15 @@ class Reading:
     def leaves(self, axis: int, core: Sequence[int]) -> list[int]:
         return [n for n in self.others(axis, core) if n not in self.totals[axis]]
 
+    def sectors(self, axis: int) -> list[int]:
+        """The lines that could be sectors: no totals, and none that the totals pass over."""
+        return [n for n in self.leaves(axis, []) if n not in self.passed[axis]]
+
+    def is_aside(self, axis: int, n: int) -> bool:
+        """Whether a line that stands among the sectors is labelled as a total, a tax, or a correction for tourism."""
+        taxes = self.hints[axis][n] in ("product tax", "production tax")
+        return taxes or self.named[axis][n] or words.says("adjustment", self.grid.labels[axis][n])
+
     def _stated(self, axis: int, n: int) -> bool:
         """Whether a line is plainly a total, by its figures or its label."""
         return n in self.totals[axis] or self.named[axis][n] or words.says("output", self.grid.labels[axis][n])
@@ -58,7 +85,8 @@ class Reading:
         possible = [lines[n] for n in np.flatnonzero(covers & filled & (values.sum(axis=1) > 1.02 * sums.sum()))]
 
         def rank(n: int) -> tuple[bool, bool, int]:
-            return not self._stated(axis, n) or self.memo[axis][n], self.hints[axis][n] != "", -n
+            aside = self.memo[axis][n] and not (axis and n in self.totals[axis])
+            return not self._stated(axis, n) or aside, self.hints[axis][n] != "", -n
 
         return sorted(possible, key=rank)[:_TRIED]
 
@@ -67,15 +95,21 @@ class Reading:
         sizes = np.abs(values).sum(axis=1)
         slight = sizes < 1e-5 * sizes.max(initial=0)  # as a check is, or a coefficient
         memo = [
-            self.memo[axis][n] or (small and not self.hints[axis][n]) for n, small in zip(lines, slight, strict=True)
+            self.memo[axis][n]
+            or n in self.passed[axis]
+            or n in self.totals[axis]
+            or (not self.hints[axis][n] and (small or (axis and self._stated(axis, n))))
+            for n, small in zip(lines, slight, strict=True)
         ]
-        less = [axis == 1 and self.hints[1][n] in SUPPLIES for n in lines] & (values.sum(axis=1) > 0)
-        return np.where(memo, 0.0, np.where(less, -1.0, 1.0))
+        less = np.array([axis == 1 and self.hints[1][n] in SUPPLIES for n in lines], bool)
+        return np.where(memo, 0.0, np.where(less & (values[less].sum() > 0), -1.0, 1.0))
 
     def explain(
         self, axis: int, lines: Sequence[int], across: Sequence[int], sums: np.ndarray, total: np.ndarray
     ) -> tuple[Chosen, float]:
         """The lines that take these sums to the total, and how badly."""
+        twins = [k for k, parts in self.totals[axis].items() if len(parts) == 1 and parts[0] in lines]
+        lines = sorted({*lines, *(k for k in twins if not self.named[axis][k])})  # two halves may be equal
         best = self._fit(axis, lines, across, sums, total)
         if best[1] > 2 * _LOOSEST:
             return best
@@ -85,7 +119,10 @@ class Reading:
             best = other if other[1] < best[1] + 1e-5 else best
         # A line may match the sum of its neighbours by chance.
         doubtful = [k for k, parts in self.totals[axis].items() if set(parts) <= set(lines) and not self.named[axis][k]]
-        for k in doubtful[:4] if best[1] > 1e-4 and len(lines) < 9 else ():
+        doubtful = sorted(set(doubtful) - set(lines), key=lambda k: len(self.totals[axis][k]))
+        for k in doubtful[:4] if best[1] > 1e-4 and len(lines) < 30 else ():
+            if len(lines) > 8 and len(self.totals[axis][k]) > 2:
+                break
             other = self._fit(axis, sorted([*lines, k]), across, sums, total)
             best = other if other[1] < best[1] / 10 else best
         return best
@@ -104,7 +141,10 @@ class Reading:
         gaps = sums + found @ values - total
         error = misfit(gaps, total, self.noise)
         unusual = (found != usual).sum()
-        if unusual > max(len(across) / 2, 4) or (unusual and len(across) < 8 and error > 1e-4):  # a fit by chance
+        exact = error < 3e-5 and np.sum(np.abs(total) > 300 * self.noise) > 4
+        if (unusual > max(len(across) / 2, 4) and not exact) or (
+            unusual and len(across) < 8 and error > 1e-4
+        ):  # a fit by chance
             found, error = usual, misfit(sums + usual @ values - total, total, self.noise)
         return {n: w for n, w in zip(lines, found.tolist(), strict=True) if w}, error
 
@@ -180,20 +220,21 @@ class Reading:
             if uses and error < 1e-3 and (added >= 0).mean() > 0.9 and added.sum() > 0 and not unused:
                 flows = self.flows(SYMMETRIC, rows, columns, output, output, {}, uses)
                 line = Line(("value added",), added, "value added", self.grid.problem("", axis, n), np.zeros(len(uses)))
-                note = "It has no rows of value added, so that is taken to be output less intermediate inputs."
-                return replace(flows, inputs=[line], notes=(*flows.notes, note))
+                return replace(flows, inputs=[line], notes=(*flows.notes, RESIDUAL))
         return None
 
     def line(self, axis: int, n: int, across: Sequence[int], weight: float = 1.0) -> Line:
         """A line with no telling label of its own takes the hint of its subtotal, or of the heading over it."""
-        labels, hint = self.grid.labels[axis][n], self.hints[axis][n]
+        labels = self.grid.labels[axis][n]
+        hint = words.role_of(labels, words.USES, general=False) if axis else self.hints[0][n]
         within = sorted((len(parts), k) for k, parts in self.totals[axis].items() if n in parts and len(parts) < 9)
         for _, k in within:
             general = self.hints[axis][k] in ("value added", "household")
             hint = hint or ("" if general else self.hints[axis][k])
-        if axis and not hint and len(labels) > 1:
-            over = next((above[0] for above in self.grid.labels[1][n::-1][:6] if above[0]), "")
-            hint = words.role_of([over], words.USES).replace("household", "")
+        for level in reversed(range(len(labels) - 1)) if axis else ():
+            over = next((above[level] for above in self.grid.labels[1][n::-1][:60] if above[level]), "")
+            hint = hint or words.role_of([over], words.USES, general=False)
+        hint = hint or self.hints[axis][n]
         return Line(labels, weight * self.grid.view(axis)[n, across], hint, self.grid.problem("", axis, n))
 
     def flows(
@@ -250,20 +291,17 @@ class Reading:
 
     def _supply_rows(self, flows: Flows, inputs: Chosen, row: int) -> Flows:
         """Imports of each product may stand under its output, so that its column adds up to its supply."""
-        first = len(inputs)
-        while first and flows.inputs[first - 1].hint in SUPPLIES:
+        own = flows.inputs[: len(inputs)]
+        first = len(own)
+        while first and own[first - 1].hint in SUPPLIES:
             first -= 1
-        tail = range(first, len(inputs))
-        printed = next((n for n in tail if self._output_before(flows, n, inputs)), None)
-        unused = (
-            n for n in tail if flows.inputs[n].hint == "imports" and not any(x.final.any() for x in flows.inputs[n:])
-        )
-        first = next(unused, len(inputs)) if printed is None else printed
-        below = flows.inputs[first : len(inputs)]
-        stated = row >= 0 and words.says("output", self.grid.labels[0][row])
-        if not first or not below or (stated and printed is None):
-            return flows
-        if all(line.hint != "imports" for line in below) or all(line.hint in SUPPLIES for line in flows.inputs[:first]):
+        tails = [own[n:] for n in range(first, len(own))]
+        unbought = [line for line in own if line.hint in SUPPLIES and not line.final.any()]
+        tried = [*tails, unbought, [line for line in unbought if line.hint == "imports"]]
+        below = next((lines for lines in tried if lines and self._prints(flows, lines)), [])
+        if not below and not (row >= 0 and words.says("output", self.grid.labels[0][row])):
+            below = next((t for t in tails if t[0].hint == "imports" and all(line in unbought for line in t)), [])
+        if all(line.hint != "imports" for line in below) or all(x.hint in SUPPLIES for x in own if x not in below):
             return flows
         output = flows.output - sum(line.values for line in below)
         kept = [
@@ -275,8 +313,8 @@ class Reading:
         ]
         return replace(flows, output=output, made=output, inputs=kept, uses=[*flows.uses, *supplies])
 
-    def _output_before(self, flows: Flows, first: int, inputs: Chosen) -> bool:
-        """Whether a printed row is the table's total without the inputs from this one on."""
-        rest = flows.output - sum(line.values for line in flows.inputs[first : len(inputs)])
+    def _prints(self, flows: Flows, without: Sequence[Line]) -> bool:
+        """Whether a printed row is the table's total without these inputs."""
+        rest = flows.output - sum(line.values for line in without)
         printed = self.block(0, self.others(0, flows.rows), flows.columns)
         return any(misfit(line - rest, rest, self.noise) < 1e-4 for line in printed)

@@ -13,8 +13,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from . import words
-from .flows import FACTORS, SUPPLIES, SYMMETRIC, Flows
+from .flows import FACTORS, SUPPLIES, SYMMETRIC, Flows, name_of
 from .grid import Grid
+from .patterns import plain
 from .reading import Reading
 
 Pairs = list[tuple[int, int]]
@@ -24,7 +25,7 @@ _TAIL = 24  # the most rows of inputs that may stand opposite columns of final u
 def _keys(reading: Reading, axis: int) -> list[list[str]]:
     """For each level of labels, a key for each line. Blanks match nothing."""
     return [
-        [words.plain(label).replace(" ", "").lstrip("0") or f"{axis} {n}" for n, label in enumerate(level)]
+        [plain(label).replace(" ", "").lstrip("0") or f"{axis} {n}" for n, label in enumerate(level)]
         for level in zip(*reading.grid.labels[axis], strict=True)
     ]
 
@@ -63,6 +64,9 @@ class _Search:
         plain = any(len(r.totals[axis].get(n, ())) > 2 for axis, n in enumerate((i, j)))  # no chance match
         if plain or all(derived) or (any(derived) and any(named)) or all(named):
             return False
+        output = i > first and j > 1 and all(words.says("output", r.grid.labels[a][n]) for a, n in enumerate((i, j)))
+        if output and (values[i, :j] > values[first:i, :j].max(axis=0)).mean() > 0.6:
+            return False
         # A factor with a column of its own hands its income on. It buys no goods, and no final user buys it.
         factor = r.hints[0][i] in FACTORS and i > first and values[i:, j].any() and not values[first:i, j].any()
         return not factor or bool(values[i, [n for n in r.leaves(1, []) if n >= j]].any())
@@ -79,12 +83,18 @@ class _Search:
         filled = ([n for n in r.leaves(axis, []) if r.grid.view(axis)[n].any()] for axis in (0, 1))
         found.append(list(zip(*filled, strict=False)))
         parts = {n for n, labels in enumerate(r.grid.labels[0]) if words.says("part", labels)}
+        parts |= r.passed[0]
         found += [[(i, j) for i, j in pairs if i not in parts] for pairs in found if parts]
+        found.append(list(zip(r.sectors(0), r.sectors(1), strict=False)))
         kept = ([(i, j) for i, j in pairs if self._is_sector(i, j, pairs[0][0])] for pairs in found)
         return [list(pairs) for pairs in dict.fromkeys(map(tuple, kept)) if len(pairs) > 1]
 
     def _same_label(self, i: int, j: int) -> bool:
-        ours, theirs = ({level[n] for level in self.keys[axis]} for axis, n in ((0, i), (1, j)))
+        """Whether they share a label that is their own, and no heading over their neighbours too."""
+        ours, theirs = (
+            {level[n] for level in self.keys[axis] if level[max(n - 1, 0) : n + 2].count(level[n]) == 1}
+            for axis, n in ((0, i), (1, j))
+        )
         return any(not key.isdigit() for key in ours & theirs)
 
     def _same_name(self, i: int, j: int) -> bool:
@@ -107,11 +117,14 @@ class _Search:
         i, j = rest[0]
         if sum(self._same_label(*pair) for pair in rest[:4]) > 2:
             return True
-        paid = [n for n in r.leaves(0, flows.rows) if r.hints[0][n] in FACTORS and r.grid.values[n, j]]
-        if self._same_name(i, j) or (paid and not r.hints[0][i]):
+        products = {name_of(r.grid.labels[0][n]) for n in flows.rows}  # whose imports may follow under the same names
+        below = [n for n in r.leaves(0, flows.rows) if name_of(r.grid.labels[0][n]) not in products]
+        paid = any(r.hints[0][n] in FACTORS and r.grid.values[n, j] for n in below if n != i)
+        again = not paid and name_of(r.grid.labels[0][i]) in products
+        if (self._same_name(i, j) and not again) or (paid and (not r.hints[0][i] or self._same_label(i, j))):
             return True
         if len(flows.rows) not in ends and any(len(flows.rows) < end <= len(flows.rows) + len(rest) for end in ends):
-            return not r.hints[0][i]
+            return not r.hints[0][i] or self._same_label(i, j)
         sums = [r.block(axis, [pair[axis] for pair in rest], r.leaves(1 - axis, [])).sum(axis=1) for axis in (0, 1)]
         equal = (np.abs(sums[0] - sums[1]) < 1e-4 * sums[0] + r.noise) & (sums[0] > 300 * r.noise)
         return bool(equal.sum() > 1)
@@ -119,7 +132,7 @@ class _Search:
     def _overruns(self, flows: Flows) -> bool:
         """Whether the last sector balances less well than the others, as it would if it were no sector."""
         r, i, j = self.reading, flows.rows[-1], flows.columns[-1]
-        if self._same_name(i, j):
+        if self._same_name(i, j) or (self._same_label(i, j) and not r.grid.values[i].any()):
             return False
         gaps = np.maximum(np.abs(flows.sales - flows.costs) - 3 * flows.noise, 0) / (
             np.abs(flows.output) + flows.noise + 1e-300
@@ -133,7 +146,8 @@ class _Search:
         blocks: dict[tuple[tuple[int, int], ...], tuple[Pairs, set[int]]] = {}
         for pairs in self.orders():
             ends = [self._ends(axis, [pair[axis] for pair in pairs]) for axis in (0, 1)]
-            for n in {*range(len(pairs) - _TAIL, len(pairs) + 1), *ends[0], *ends[1]}:
+            alike = [n for n, pair in enumerate(pairs, 1) if self._same_label(*pair)][-3:]
+            for n in {*range(len(pairs) - _TAIL, len(pairs) + 1), *ends[0], *ends[1], *alike}:
                 if n > 1:
                     old = blocks.get(tuple(pairs[:n]), ([], set()))[0]
                     blocks[tuple(pairs[:n])] = (old or pairs[n:], ends[0] & ends[1])
@@ -158,6 +172,8 @@ class _Search:
     def _could_balance(self, rows: list[int], columns: list[int]) -> bool:
         """Whether most sectors' rows and columns have some total in common, printed or added up. It saves time."""
         r = self.reading
+        if len(rows) < 8 or (all(map(self._same_name, rows[-3:], columns[-3:])) and len(rows) < 600):
+            return True
         chosen = np.unique(np.linspace(0, len(rows) - 1, 12).astype(int))
         totals = []
         for axis, lines, core in ((0, rows, columns), (1, columns, rows)):
@@ -169,7 +185,7 @@ class _Search:
             totals.append(np.hstack([r.block(axis, own, r.others(1 - axis, core)[-60:]), added]))
         sold, spent = totals[0][:, :, None], totals[1][:, None]
         near = (np.abs(sold - spent) <= 0.01 * spent + r.noise) & (spent >= inside[..., None])
-        return bool(len(rows) < 8 or near.mean(axis=0).max(initial=0) >= 0.5)
+        return bool(near.mean(axis=0).max(initial=0) >= 0.5)
 
     def _ignores_words(self, flows: Flows) -> bool:
         """Whether it finds no households and leaves out the imports, as a piece of a supply table would."""
@@ -199,7 +215,7 @@ class _Search:
 
     def rectangular(self) -> Iterator[Flows]:
         r, values = self.reading, self.reading.grid.values
-        leaves = [r.leaves(axis, []) for axis in (0, 1)]
+        leaves = [r.sectors(axis) for axis in (0, 1)]
         sizes = [self._ends(axis, leaves[axis]) for axis in (0, 1)]
         sizes = [
             {n for n in ends if len(lines) / 3 < n < len(lines)} for ends, lines in zip(sizes, leaves, strict=True)
@@ -215,10 +231,14 @@ class _Search:
                 for ends, size in zip(sizes, (n, int(paid[-1]) + 1), strict=True):
                     ends |= set() if any(end <= size + 2 * (ends is sizes[1]) for end in ends) else {size}
         for m, k in itertools.islice(itertools.product(*map(sorted, sizes)), 12):
-            while m > 2 and r.hints[0][leaves[0][m - 1]] in ("product tax", "production tax"):
+            while m > 2 and r.is_aside(0, leaves[0][m - 1]):
                 m -= 1
             for flows in r.rectangular(leaves[0][:m], leaves[1][:k]) if min(m, k) > 1 else ():
-                if _adds_value(flows) and sum(line.final.any() and not line.hint for line in flows.inputs) < 3:
+                if (
+                    flows.made.sum() < 4 * flows.output.sum()
+                    and _adds_value(flows)
+                    and sum(line.final.any() and not line.hint for line in flows.inputs) < 3
+                ):
                     yield flows
 
 
@@ -231,9 +251,11 @@ def _nearly_symmetric(flows: Flows) -> bool:
 def _upside_down(flows: Flows) -> bool:
     """Whether the labels say that the rows buy. The arithmetic is the same either way."""
     inputs, uses = ([line.labels for line in lines] for lines in (flows.inputs, flows.uses))
-    buys = any(words.role_of(labels, words.USES) == "household" for labels in inputs)
+    buys = [words.role_of(labels, words.USES) == "household" for labels in inputs]
+    uses = [labels for labels in uses if words.role_of(labels, words.USES, general=False) != "household"]
     paid = any(words.role_of(labels, words.INPUTS) in ("labour", "value added") for labels in uses)
-    return buys and paid and not any(line.hint in ("labour", "value added") for line in flows.inputs)
+    earns = (line.hint in ("labour", "value added") and not own for line, own in zip(flows.inputs, buys, strict=True))
+    return any(buys) and paid and not any(earns)
 
 
 def recognise(grid: Grid) -> Flows | None:

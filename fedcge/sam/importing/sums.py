@@ -8,9 +8,11 @@ from functools import lru_cache
 
 import numpy as np
 from scipy.linalg import cho_solve, cholesky
+from scipy.spatial import KDTree
 
 _PROBES = 24
 _EXHAUSTIVE = 6  # lines; with more, the weights are found by least squares
+_PAIRED = 20  # lines
 
 
 def rounding(step: float, terms: float | np.ndarray) -> np.ndarray:
@@ -64,6 +66,51 @@ def _terms(values: np.ndarray, k: int, run: np.ndarray, step: float, named: bool
     return count if agree.sum() >= (2 if named else 3) and agree.mean() >= (0.7 if named else 0.8) else 0
 
 
+def overlaps(values: np.ndarray, step: float, totals: dict[int, list[int]], stated: Sequence[int]) -> set[int]:
+    """The rows that a stated total passes over, such as groups that overlap, or an unmarked 'of which'.
+
+    A total that adds up only without them joins `totals`.
+    """
+    passed: set[int] = set()
+
+    def exact(k: int) -> bool:
+        gaps = np.abs(values[totals[k]].sum(axis=0) - values[k])[values[k] != 0]
+        return bool(np.mean(gaps <= rounding(step, len(totals[k])) + 1e-7 * np.abs(values[k]).max()) >= 0.9)
+
+    for k in [k for k in stated if np.count_nonzero(values[k]) > 5 and not (k in totals and exact(k))][:12]:
+        free = [n for n in np.flatnonzero(values.any(axis=1)).tolist() if n not in totals and n != k]
+        starts = [-1, *sorted(n for n in totals if n < k)[-3:]]
+        ends = [len(values), *sorted(n for n in {*totals, *stated} if n > k)[:2]]
+        for low, high in (*((n, k) for n in starts), *((k, n) for n in ends)):
+            run = [n for n in free if low < n < high]
+            if extra := _surplus(values[run][:, values[k] != 0], values[k][values[k] != 0], step):
+                passed |= {run[n] for n in extra}
+                totals[k] = [n for at, n in enumerate(run) if at not in extra]
+                break
+    return passed - {n for parts in totals.values() for n in parts}
+
+
+def _surplus(parts: np.ndarray, total: np.ndarray, step: float) -> list[int]:
+    """The few rows without which the others add up to the total, taken out largest first."""
+    gap, noise, taken = parts.sum(axis=0) - total, rounding(step, len(parts)), list[int]()
+    scale = np.abs(parts).sum(axis=0) + np.abs(total) + noise
+    telling = np.abs(total) > 20 * noise
+
+    def cost(gaps: np.ndarray) -> np.ndarray:
+        return (np.maximum(gaps, -5 * gaps) / scale).sum(axis=-1)
+
+    while len(taken) < min(len(parts) // 2, telling.sum() // 3, 40) and parts.size < 400_000:
+        costs = cost(gap - parts)
+        costs[taken] = np.inf
+        if costs.min() >= cost(gap):
+            break
+        taken.append(int(costs.argmin()))
+        gap = gap - parts[taken[-1]]
+        if (np.abs(gap) <= noise + 1e-7 * scale)[telling].mean() >= 0.9:
+            return taken
+    return []
+
+
 @lru_cache
 def _choices(count: int) -> np.ndarray:
     return np.array(list(itertools.product((1.0, 0.0, -1.0), repeat=count)))
@@ -87,18 +134,47 @@ def weights(lines: np.ndarray, target: np.ndarray, usual: np.ndarray, sizes: np.
 
     if len(a) <= _EXHAUSTIVE:
         return _choices(len(a))[cost(_choices(len(a))).argmin()]
-    starts, spread = [usual], np.ones(len(b))
+    starts, spread = [usual, *(_near(usual) if len(a) < 200 else ())], np.ones(len(b))
     for _ in range(3):
         starts.append(_rounded(a / spread, b / spread, usual))
         left = np.abs(starts[-1] @ a - b)
         spread = np.maximum(1.0, np.maximum(left, np.median(left)))
-    best = min(starts, key=cost)
+    best = starts[cost(np.array(starts)).argmin()]
+    if len(a) <= _PAIRED and len(b) < 3 * len(a) and np.mean(np.abs(best @ a - b) <= 1) < 0.9:
+        tried = np.vstack([best, _paired(a, b, usual)])
+        best = tried[cost(tried).argmin()]
     for _ in range(8 if len(a) < 200 else 0):  # change one weight at a time while that helps
-        near = np.concatenate([np.where(np.eye(len(a), dtype=bool), w, best) for w in (1.0, 0.0, -1.0)])
+        near = _near(best)
         if (costs := cost(near)).min() >= cost(best) - 1e-9:
             break
         best = near[costs.argmin()]
     return best
+
+
+def _near(chosen: np.ndarray) -> np.ndarray:
+    """The weights with any one of them changed."""
+    return np.concatenate([np.where(np.eye(len(chosen), dtype=bool), w, chosen) for w in (1.0, 0.0, -1.0)])
+
+
+def _paired(a: np.ndarray, b: np.ndarray, usual: np.ndarray) -> np.ndarray:
+    """Weights that fit exactly, where sectors are too few for least squares: the sums of two halves are matched.
+
+    Each line is in or out. Only the smallest, as subsidies are, may also change sign.
+    """
+    order = np.argsort(np.abs(a).sum(axis=1))
+    signed = order[: int((_PAIRED - len(a)) * 1.7)]
+    halves = (order[::2], order[1::2])
+    one, other = (
+        np.array(list(itertools.product(*([0.0, 1.0, -1.0] if n in signed else [0.0, usual[n] or 1.0] for n in half))))
+        for half in halves
+    )
+    probes = np.argsort(-np.abs(b))[:8]
+    tree = KDTree((one @ a[halves[0]])[:, probes])
+    gaps, near = tree.query((b - other @ a[halves[1]])[:, probes], 4, p=np.inf, distance_upper_bound=4)
+    hits = np.argwhere(np.isfinite(gaps))
+    found = np.zeros((len(hits), len(a)))
+    found[:, halves[0]], found[:, halves[1]] = one[near[tuple(hits.T)]], other[hits[:, 0]]
+    return found
 
 
 def _rounded(a: np.ndarray, b: np.ndarray, usual: np.ndarray) -> np.ndarray:

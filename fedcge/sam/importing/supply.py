@@ -12,6 +12,8 @@ from ..regional import ratio
 from . import words
 from .flows import FACTORS, SUPPLY_USE, SYMMETRIC, Flows, Line
 from .grid import Grid, Labels
+from .joining import whereabouts
+from .patterns import plain
 from .reading import Reading
 from .sums import misfit
 
@@ -58,8 +60,7 @@ def with_supply(flows: Flows, others: Iterable[Grid]) -> Flows | None:
             if error < 0.01:
                 lines = [reading.line(1, n, rows, weight) for n, weight in chosen.items()]
                 inputs = [replace(line, final=np.append(line.final, [0.0] * len(lines))) for line in flows.inputs]
-                sheet = "" if grid.sheet is flows.grid.sheet else f"{grid.sheet.file} {grid.sheet.name}".strip() + ", "
-                notes = (*flows.notes, f"The supply table is in {sheet}cells {grid.range}.")
+                notes = (*flows.notes, f"The supply table is in {whereabouts(grid, flows.grid.sheet)}.", *grid.notes)
                 uses = [*flows.uses, *lines]
                 return replace(flows, kind=SUPPLY_USE, make=make, made=made, uses=uses, inputs=inputs, notes=notes)
     return None
@@ -67,12 +68,14 @@ def with_supply(flows: Flows, others: Iterable[Grid]) -> Flows | None:
 
 def unfolded(flows: Flows) -> Flows:
     """A square table in which industries sell only to products is a supply and a use table in one."""
+    if flows.kind != SYMMETRIC:
+        return flows
     paying = np.any(
         [line.values != 0 for line in flows.inputs if line.hint in (*FACTORS, "")] or [flows.output * 0], axis=0
     )
     a, c = np.flatnonzero(paying), np.flatnonzero(~paying)
     make = flows.use[np.ix_(a, c)]
-    if flows.kind != SYMMETRIC or not len(a) or make.sum() < 0.8 * flows.output[a].sum():
+    if not len(a) or make.sum() < 0.8 * flows.output[a].sum():
         return flows
     mix = ratio(make, make.sum(axis=1, keepdims=True))
     carried = flows.use[np.ix_(c, c)]
@@ -104,49 +107,13 @@ def unfolded(flows: Flows) -> Flows:
     )
 
 
-def with_import_matrix(flows: Flows) -> Flows:
-    """Rows that repeat the products, as imports, join the uses of those products."""
-    count = len(flows.rows)
-    start = max(flows.rows) + 1
-    for first in range(start, start + 3):
-        rows = list(range(first, first + count))
-        if rows[-1] >= len(flows.grid.values):
-            break
-        if not _same_products(*([flows.grid.labels[0][n] for n in lines] for lines in (flows.rows, rows))):
-            continue
-        position = {flows.grid.problem("", 0, row).cell: n for n, row in enumerate(rows)}
-        imported = {position[line.place.cell]: line for line in flows.inputs if line.place.cell in position}
-        use, final = flows.use.copy(), np.zeros((count, len(flows.uses)))
-        for n, line in imported.items():
-            use[n] += line.values
-            final[n] = line.final
-        uses = [replace(line, values=line.values + extra) for line, extra in zip(flows.uses, final.T, strict=True)]
-        total = (use - flows.use).sum(axis=1) + final.sum(axis=1)
-        uses.append(Line(("imported products",), -total, "imports", flows.grid.problem("", 0, first)))
-        inputs = [
-            replace(line, final=np.append(line.final, 0.0)) for line in flows.inputs if line.place.cell not in position
-        ]
-        return replace(flows, use=use, uses=uses, inputs=inputs) if imported else flows
-    return flows
-
-
-def _same_products(ours: Sequence[Labels], theirs: Sequence[Labels]) -> bool:
-    """Whether a level that tells the products apart is the same, but for a prefix such as DOM_ or IMP_."""
-    for one, other in zip(zip(*ours, strict=True), zip(*theirs, strict=True), strict=True):
-        pairs = ((words.plain(a).split(), words.plain(b).split()) for a, b in zip(one, other, strict=True))
-        same = [bool(a) and (a == b or (len(a) > 1 and a[1:] == b[1:])) for a, b in pairs]
-        if len(set(one)) > 0.8 * len(one) and np.mean(same) >= 0.8:
-            return True
-    return False
-
-
 def assumed_make(flows: Flows) -> np.ndarray:
     """Each industry makes the product of its own name as far as it can, and shares in those that are short."""
     products, industries = (
         [flows.grid.labels[axis][n] for n in lines] for axis, lines in enumerate((flows.rows, flows.columns))
     )
     keys = [
-        [{words.plain(text).removeprefix("cpa ") for text in labels} - {""} for labels in side]
+        [{plain(text).removeprefix("cpa ") for text in labels} - {""} for labels in side]
         for side in (industries, products)
     ]
     own = np.array([[bool(ours & theirs) for theirs in keys[1]] for ours in keys[0]])

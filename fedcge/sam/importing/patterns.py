@@ -1,0 +1,37 @@
+"""Building the patterns that labels are matched against."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from functools import lru_cache
+
+from ...basics.text import fold
+
+Patterns = tuple[tuple[str, re.Pattern[str]], ...]
+
+_STEM = re.compile(r"(?:\([^)]*\)|[^|])+")
+_LETTERS = str.maketrans({"ı": "i", "đ": "d", "ø": "o", "ł": "l", "æ": "ae", "ς": "σ"})
+
+
+@lru_cache(maxsize=1 << 15)
+def plain(label: str) -> str:
+    """In lower case, without accents or punctuation, and with CamelCase as separate words."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", label)
+    bare = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", fold(spaced))).translate(_LETTERS)
+    words = re.sub(r"[\W_]+", " ", unicodedata.normalize("NFC", bare)).strip()
+    return re.sub(r"(?<=[\u3040-\ud7af]) (?=[\u3040-\ud7af])", "", words)
+
+
+def any_of(stems: str, codes: str = "") -> str:
+    """Stems may start any word, or with a leading * stand anywhere. Codes are whole words."""
+    starts = (s[1:] if s[0] == "*" else s if s[0] > "\u2e00" else rf"\b{s}" for s in _STEM.findall(stems))
+    return "(?:" + "|".join([*starts, *(rf"\b{code}\b" for code in codes.split())]) + ")"
+
+
+def both(*patterns: str) -> str:
+    return "^" + "".join(f"(?=.*{pattern})" for pattern in patterns)
+
+
+def compiled(*pairs: tuple[str, str]) -> Patterns:
+    return tuple((role, re.compile(pattern)) for role, pattern in pairs)
