@@ -218,32 +218,41 @@ def _in_book(book: Book, box: Box | None, decimal: str | None, transpose: bool |
     return replace(sam, notes=(*sam.notes, *([f"Left out sheets {listing(others)}."] if others else [])))
 
 
-def _whole(book: Book, sheet: str | None, box: Box | None, decimal: str | None, transpose: bool | None) -> Sam:
-    """The SAM, unless what is found is a part of a table that goes on elsewhere, or is made from one."""
-    found: Sam | InputError
+def _found(book: Book, sheet: str | None, box: Box | None, decimal: str | None, transpose: bool | None) -> Sam:
+    if not sheet:
+        return _in_book(book, box, decimal, transpose)
     try:
-        found = (
-            _square(book.sheet(sheet), box, decimal, transpose) if sheet else _in_book(book, box, decimal, transpose)
-        )
+        return _square(book.sheet(sheet), box, decimal, transpose)
+    except NoSam:
+        raise _not_found([book.sheet(sheet)], book.file) from None
+
+
+def _refuse_part(book: Book, names: Sequence[str], decimal: str | None, square: bool) -> None:
+    """Raises if these sheets hold the start of a table that goes on elsewhere, or something made from a table."""
+    parts = Parts(book, decimal)
+    if tables := spread_tables(parts, names):
+        raise NotSquare(choose(tables, book.file))
+    if len(names) == 1 and parts.on(names[0]):
+        refuse_impostor(max(parts.on(names[0]), key=lambda grid: grid.values.size), square)
+
+
+def _whole(book: Book, sheet: str | None, box: Box | None, decimal: str | None, transpose: bool | None) -> Sam:
+    """The SAM. Whatever does not add up is first tried as a part of something else."""
+    names = [book.peek(sheet).name] if sheet else book.names[:12]
+    try:
+        sam = _found(book, sheet, box, decimal, transpose)
     except NotSquare as table:
-        if table.flows.faults() or table.flows.output.std() < 0.01 * table.flows.output.mean():
-            refuse_impostor(table.flows.grid, True)
-        raise
-    except SeveralTables:
+        flows = table.flows
+        if not box and (flows.faults() or flows.output.std() < 0.01 * flows.output.mean()):
+            _refuse_part(book, [flows.grid.sheet.name], decimal, True)
         raise
     except InputError as error:
-        found = _not_found([book.sheet(sheet)], book.file) if sheet and isinstance(error, NoSam) else error
-    if not box and (isinstance(found, InputError) or found.gap > 0.03) and (not sheet or book.find(sheet)):
-        names = [book.peek(sheet).name] if sheet else [found.sheet] if isinstance(found, Sam) else book.names[:12]
-        parts = Parts(book, decimal)
-        if tables := spread_tables(parts, names):
-            raise NotSquare(choose(tables, book.file))
-        grid = max(parts.on(names[0]), key=lambda grid: grid.values.size, default=None) if len(names) == 1 else None
-        if grid:
-            refuse_impostor(grid, isinstance(found, Sam))
-    if isinstance(found, InputError):
-        raise found
-    return found
+        if not box and not isinstance(error, SeveralTables):
+            _refuse_part(book, names, decimal, False)
+        raise
+    if not box and sam.gap > 0.03:
+        _refuse_part(book, [sam.sheet], decimal, True)
+    return sam
 
 
 def _not_found(sheets: Sequence[Sheet], file: str) -> InputError:

@@ -22,7 +22,7 @@ _MARKS = (
 )
 
 
-def _decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
+def decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
     head = content[:2000]
     encoding = encoding or next((name for mark, name in _MARKS if content.startswith(mark)), None)
     if not encoding and head.count(0) > len(head) / 4:
@@ -48,7 +48,7 @@ class DelimitedFile:
     def __init__(self, content: bytes, file: str, encoding: str | None = None) -> None:
         self._file, self.names, self.hidden = file, [""], set[str]()
         try:
-            text, self._notes = _decode(content, encoding)
+            text, self._notes = decode(content, encoding)
         except (UnicodeError, LookupError) as error:
             raise InputError(Problem(f"Cannot decode it ({error}). Save it as UTF-8.", file)) from None
         if "\0" in text:

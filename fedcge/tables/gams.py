@@ -9,6 +9,7 @@ from typing import Any
 
 from ..basics.errors import InputError, Problem
 from .cells import Sheet
+from .delimited import decode
 
 _TABLE = re.compile(r"^[ \t]*table[ \t]+([a-z]\w*)[ \t]*(\([\w*\s]+(?:,[\w*\s]+)+\))?.*$", re.IGNORECASE | re.MULTILINE)
 _TOKEN = re.compile(r"""(?:'[^']*'|"[^"]*"|[^\s'"])+""")
@@ -18,8 +19,16 @@ def is_gdx(content: bytes) -> bool:
     return b"GAMSGDX" in content[:40]
 
 
+def _text(content: bytes) -> str:
+    try:
+        text = decode(content, None)[0]
+    except UnicodeError:
+        return ""
+    return re.sub("\r\n?", "\n", text)
+
+
 def is_gams(content: bytes, file: str) -> bool:
-    found = _TABLE.search(content[:200_000].decode("latin-1"))
+    found = _TABLE.search(_text(content[:200_000]))
     return bool(found and (found[2] or file.lower().endswith((".gms", ".inc"))))
 
 
@@ -27,11 +36,7 @@ class GamsFile:
     """A cell's row is its line in the file, and its column counts the table's headings."""
 
     def __init__(self, content: bytes, file: str) -> None:
-        try:
-            text = content.decode("utf-8-sig")
-        except UnicodeDecodeError:
-            text = content.decode("cp1252", "replace")
-        text = re.sub(r"(?ims)^\$ontext.*?^\$offtext", lambda found: "\n" * found[0].count("\n"), text)
+        text = re.sub(r"(?ims)^\$ontext.*?^\$offtext", lambda found: "\n" * found[0].count("\n"), _text(content))
         self._file, self._lines, self.hidden = file, text.expandtabs().splitlines(), set[str]()
         self._starts = {found[1]: n for n, line in enumerate(self._lines, 1) if (found := _TABLE.match(line))}
         self.names = list(self._starts) or [""]

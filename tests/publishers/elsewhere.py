@@ -253,3 +253,36 @@ def iran(e):
     rows = """*|جمع مصارف واسطه=t|خالص مالیات بر محصول=tax|جبران خدمات کارکنان=w|مازاد عملیاتی=gos|خالص مالیات بر
         تولید=ot-sub|ارزش افزوده=va|ستانده=out"""
     return e.print("T", columns, rows, "{n}~{name}")
+
+
+@layout()
+def indonesian_province(e):
+    no_final_tax(e)
+    columns = f"""*|180~Jumlah Permintaan Antara=z|301~Konsumsi RT=hh+np|302~Konsumsi Pemerintah=gov|303~PMTB=inv|
+        304~Perubahan Stok=st|305AP~Ekspor Antar Provinsi=.7*ex|305LN~Ekspor LN=.3*ex|309~Jumlah Permintaan
+        Akhir={F}|310~Jumlah Permintaan=z+{F}|409~Jumlah Impor=m|509~Margin=0*z|600~Jumlah Output=q|700~Jumlah
+        Penyediaan=q+m"""
+    rows = """*|190~Jumlah Input Antara=t|200~Impor=nil|201~Upah dan Gaji=w|202~Surplus Usaha=gos-cfc|
+        203~Penyusutan=cfc|204~Pajak Tak Langsung=ot+tax|205~Subsidi=-sub|209~Nilai Tambah Bruto=va+tax|210~Jumlah
+        Input=out|Tenaga Kerja (orang)=jobs"""
+    return e.print("T", columns, rows, "{name}~{n}", "{n}")
+
+
+@layout()
+def india_with_net_indirect_taxes(e):
+    columns = f"*|IIUSE=z|PFCE=hh+np|GFCE=gov|GFCF=inv|CIS=st|EXP=ex|Less IMP=m|TFUSE={F}-m|TOTAL=q"
+    rows = "*|Total input at factor cost=t|NIT=tax|Total input=t+tax|GVA=va|Output=out"
+    e.wages = None
+    return e.print("T", columns, rows, "{n}~{name}", "{n}", ["(Rs. lakhs)"])
+
+
+@layout()
+def us_state(e):
+    no_final_tax(e)
+    columns = """*|Total interindustry=z|PCE=hh+np|Private investment=inv|Inventory change=st|State & local
+        government=.6*gov|Federal government: military=.25*gov|Federal government: civilian=.15*gov|Visitor
+        expenditures=.4*ex|Exports to the rest of U.S.=.6*ex|Total output=q"""
+    rows = """*|Total intermediate input=d|Imports=m|Labor income=w+mix|Compensation of employees=w|Proprietors'
+        income=mix|TOPI=ot-sub+tax|Other capital costs=gos-mix|Value added=va+tax|Total output=out|Wage and salary
+        jobs=.8*jobs|Total jobs=jobs"""
+    return e.print("D", columns, rows, "{n}~{name}", top=["in $ million"])

@@ -1,6 +1,6 @@
 """Input-output tables of European offices, and of textbooks."""
 
-from .parts import ONS_USES, F, grouped, layout, no_final_tax
+from .parts import ONS_USES, PLAIN_ROWS, PLAIN_USES, F, grouped, layout, no_final_tax
 
 
 @layout(empty=True)
@@ -176,3 +176,65 @@ def finland_px(e):
         [None, *rows[0]],
         *([None if n else "2019", *(v or "." for v in row)] for n, row in enumerate(rows[1:])),
     ]
+
+
+@layout()
+def switzerland(e):
+    columns = f"""*|Total~Total=z|C01~Food and non-alcoholic beverages=.12*hh|C02~Alcoholic beverages, tobacco=.04*hh|
+        C04~Housing, water, electricity=.26*hh|C06~Health=.15*hh|C07~Transport=.1*hh|C12~Miscellaneous=.33*hh|~Final
+        consumption of private households=hh|~NPISH=np|~Consumption of government=.8*gov|~Consumption of social
+        security=.2*gov|~Equipment=.6*inv|~Buildings=.4*inv|~Changes in inventories=st|~Exports=ex|~Total final use={F}|
+        ~Total use=z+{F}"""
+    rows = """*|Total=t|Net commodity taxes=tax|Total incl. taxes=t+tax|Value added=va|Output=out|Imports=imp|Total
+        supply=out+imp"""
+    e.wages = None
+    return e.print("T", columns, rows, "{n:02d}~{name}", top=["Mio. CHF"])
+
+
+@layout()
+def portugal(e):
+    columns = f"""*|Total dos ramos=z|Despesa de consumo final das famílias=hh|das ISFLSF=np|das APU=gov|Despesa de
+        consumo final=hh+np+gov|FBCF=inv|ACOV=.1*st|Variação de existências=.9*st|FBC=inv+st|Exportações FOB=ex|
+        Total dos empregos finais={F}|Total dos empregos=z+{F}"""
+    rows = """*|Total produção nacional=d|Importações CIF=m|Impostos líquidos de subsídios sobre os produtos=tax|
+        Consumo intermédio=t+tax|Remunerações dos empregados=w|Outros impostos sobre a produção=ot|Outros subsídios
+        à produção=sub|Excedente bruto de exploração=gos|VAB=va|Produção=out"""
+    return e.print("D", columns, rows, "{n:02d}~{name}", "{n:02d}", ["Unidade: 10^6 euros"])
+
+
+@layout()
+def ireland(e):
+    columns = f"""*|Total inter-industry=z|Final consumption of households, excl govt transfers=hh|NPISH=np|Government
+        consumption plus transfers=gov|Gross fixed capital formation=inv|Change in inventories=st|Exports=ex|Total
+        outputs=z+{F}"""
+    rows = """*|Intermediate consumption=d|Imports=m|Product taxes less subsidies=tax|Total at purchasers' prices=t+tax|
+        COE=w|Net operating surplus=gos-cfc|Consumption of fixed capital=cfc|Other taxes less subsidies=ot-sub|Value
+        added=va|Total inputs=t+tax+va"""
+    rows = e.print("D", columns, rows, "{n} - {n}~{name}")
+    half = e.n // 2 + 2
+    return [[*row[:half], None, *row[:2], *row[half:]] for row in rows]
+
+
+@layout()
+def printed_on_two_pages(e):
+    rows = e.print("D", PLAIN_USES, PLAIN_ROWS, "{n}~{name}")
+    half = e.n // 2 + 2
+    return [["Table 1"], *(r[:half] for r in rows), [], ["Table 1 (continued)"], *([*r[:2], *r[half:]] for r in rows)]
+
+
+@layout()
+def unlabelled_totals(e):
+    return e.print(
+        "D",
+        PLAIN_USES.replace("Total=", "=").replace("Total use=", "="),
+        PLAIN_ROWS.replace("Total=", "=").replace("Output=", "="),
+    )
+
+
+@layout()
+def value_added_first(e):
+    rows = """Output=out|Value added=va|Wages=w|Surplus=gos|Other taxes=ot-sub|Taxes on products=tax|Imports=m|
+        Domestic inputs=d|*"""
+    return e.print(
+        "D", f"Total use=z+{F}|Households=hh+np|Government=gov|Investment=inv+st|Exports=ex|Intermediate use=z|*", rows
+    )

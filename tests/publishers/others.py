@@ -87,3 +87,20 @@ def domestic_use_alone(e):
 @layout(NO_TABLES)
 def import_matrix_with_totals_of_use(e):
     return e.print("M", PLAIN_USES, "*|Total imports=m|Domestic products=d|Total=t")
+
+
+@layout(NO_TABLES)
+def input_coefficients_with_outputs(e):
+    a = e.print("D", "*", PLAIN_ROWS)
+    return [a[0], *([row[0], *(np.array(row[1:]) / a[-1][1:]).tolist()] for row in a[1:-1]), a[-1]]
+
+
+@layout(NO_TABLES)
+def coefficients_with_final_demand(e):
+    a = e.print("D", "*|Households=hh|Exports=ex|Output=q", "*")
+    return [a[0], *([row[0], *(np.array(row[1:-3]) / e.rows["out"][: e.n]).tolist(), *row[-3:]] for row in a[1:])]
+
+
+@layout(NO_TABLES)
+def domestic_use_with_output_only(e):
+    return e.print("D", PLAIN_USES.replace("Total use", "Output"), "*|Total=d")

@@ -102,3 +102,37 @@ def asian_development_bank(e):
         margins~ToT~trs=m|TOTAL~ToT~r69=out"""
     e.wages = None
     return e.print("D", f"*|{final}|~ToT~=q", rows, "{name}~{region}~c{n}")
+
+
+@layout(regions=3)
+def indonesia_between_regions(e):
+    final = _world(e, "{region}~{name}", ("3011", "3012", "3020", "3030", "3040"))
+    rows = """*|1900~Total Input Antara=d|2001~Impor Luar Negeri=m|1950~Pajak Produk=tax|2010~Kompensasi Tenaga Kerja=w|
+        2020~Surplus Usaha Bruto=gos|2030~Pajak Lainnya=ot-sub|2090~Nilai Tambah Bruto=va|2100~Total Input=out"""
+    rows = e.print("D", f"*|~1800=z|{final}|~3100=q", rows, "{region}~I-{n:02d}")
+    for r in range(len(rows) - 1, 2, -1):
+        rows[r][0] = rows[r][0] if rows[r][0] != rows[r - 1][0] else None
+    return rows
+
+
+@layout(regions=2)
+def japan_between_regions(e):
+    no_final_tax(e)
+    e.government = None
+    final = "|".join(
+        f"{region}~{name}={share}*({formula})"
+        for region, share in (("AUT", 0.6), ("BEL", 0.4))
+        for name, formula in (
+            ("民間消費支出", "hh+np"),
+            ("一般政府消費支出", "gov"),
+            ("総固定資本形成", "inv"),
+            ("在庫純増", "st"),
+            ("地域内最終需要計", "hh+np+gov+inv+st"),
+            ("輸出", "ex"),
+            ("（控除）輸入", "-m"),
+        )
+    )
+    rows = """*|地域計~内生部門計=t|地域計~雇用者所得=w|地域計~営業余剰=gos-cfc|地域計~資本減耗引当=cfc|
+        地域計~間接税=ot+tax|地域計~（控除）経常補助金=-sub|地域計~粗付加価値部門計=va+tax|地域計~生産額=out"""
+    rows = e.print("T", f"*|地域計~内生部門計=z|{final}|地域計~生産額=q", rows, "{region}~{name}")
+    return grouped(rows, (0, 0), [("内生部門計", range(r * e.n, (r + 1) * e.n), (r + 1) * e.n) for r in range(2)], 2, 2)

@@ -219,3 +219,67 @@ def morocco(e):
     rows = """*|Correction territoriale=abroad+visitors|Total=p+abroad+visitors|Production des branches=out|Valeur
         ajoutée=va|Rémunération des salariés=w|Impôts sur la production=ot|Subventions sur la production=-sub|EBE=gos"""
     return e.print("P", columns, rows, "{code}~{name}", "{code}", ["En millions de DH"])
+
+
+@layout(fewer=2)
+def peru(e):
+    supply = e.print(
+        "V",
+        """*|Producción total=z|Importación de bienes y servicios=m|Derechos de importación=duty|Impuestos a los
+        productos=.3*pt|IVA=.7*pt|Márgenes de comercio=.9*mg|Márgenes de transporte=.1*mg|Oferta
+        total=z+m+duty+pt+mg""",
+        "*|Ajuste CIF/FOB=cif|Total=v+cif",
+        "{n:03d}~{name}",
+        "{n:02d}~Actividad {name}",
+    )
+    use = e.print(
+        "P",
+        f"""*|Demanda intermedia=z|Consumo privado=hh+np|Consumo público=gov|FBKF=inv|Var. de existencias=st|
+        Exportación=ex|Demanda final={F}|Demanda total=z+{F}""",
+        "*|Ajuste CIF/FOB=cif|Consumo intermedio=p+cif",
+        "{n:03d}~{name}",
+        "{n:02d}~Actividad {name}",
+    )
+    added = e.print(
+        "P",
+        "*|Total=z",
+        """Valor bruto de producción=out|Consumo intermedio=out-va|Valor agregado bruto=va|Remuneraciones=w|Otros
+        impuestos=ot-sub|Ingreso de explotación=gos|Empleo=jobs""",
+        "{n:02d}~Actividad {name}",
+    )
+    return [["Oferta"], *supply, [], ["Utilización"], *use, [], ["Valor agregado"], *([None, *row] for row in added)]
+
+
+@layout(fewer=2)
+def canada_supply_and_use(e):
+    uses = f"""*|Total industries~TOTIND=z|Household final consumption~PEC00000=hh|NPISH~CEN00000=np|Governments final
+        consumption~CEG00000=gov|Construction~CO000000=.5*inv|Machinery and equipment~ME000000=.3*inv|Intellectual
+        property products~IP000000=.2*inv|Inventories~INV00000=st|International exports~INTEX=.5*ex|Interprovincial
+        exports~IPTEX=.5*ex|Total use~TOTUSE=z+{F}"""
+    rows = """*|PRM100000~Taxes on products=tax|PRM400000~Taxes on production=ot|PRM300000~Subsidies on production=-sub|
+        PRM500000~Wages and salaries=w-sc|PRM600000~Employers' social contributions=sc|PRM700000~Gross mixed income=mix|
+        PRM800000~Gross operating surplus=gos-mix|GVA~Gross value-added at basic prices=va|TOTAL~Total=t+tax+va"""
+    supply = """*|Total output~TOTOUT=z|International imports~INTIM=.4*m|Interprovincial imports~IPTIM=.6*m|Total
+        supply at basic prices~TOTBAS=z+m|Trade margins~TRDMRG=.7*mg|Transportation margins~TRNMRG=.3*mg|Taxes on
+        products~TAXMRG=pt+duty|Total supply at purchasers' prices~TOTPUR=z+m+mg+pt+duty"""
+    return {
+        "Use_Basic": e.print("T", uses, rows, "MPG{n}00~{name}", "Making {name}~BS{n}00"),
+        "Supply": e.print("V", supply, "*|TOTAL~Total=v", "MPG{n}00~{name}", "Making {name}~BS{n}00"),
+    }
+
+
+@layout(fewer=2)
+def activities_and_commodities_in_one_matrix(e):
+    k, n = e.industries, e.n
+    use = e.print(
+        "T",
+        """*|Category~Final demand~Households=hh+np|Category~Final demand~Government=gov|Category~Final
+        demand~Investment=inv+st|Category~Final demand~Exports=ex|Category~Final demand~Imports=-m""",
+        """*|-~Factor~Taxes on products=tax|-~Factor~Wages=w|-~Factor~Capital=va-w|-~Satellite~Employment=jobs""",
+        "Italy~Commodity~{name}",
+        "Italy~Activity~Making {name}",
+    )
+    make = e.blocks["V"][:, :k].T
+    heads = [[*row[: 3 + k], *(line[d] for line in use[3 : 3 + n]), *row[3 + k :]] for d, row in enumerate(use[:3])]
+    top = [[*(use[d][3 + a] for d in range(3)), *[0.0] * k, *make[a].tolist(), *[0.0] * 5] for a in range(k)]
+    return [*heads, *top, *([*row[: 3 + k], *[0.0] * n, *row[3 + k :]] for row in use[3:])]

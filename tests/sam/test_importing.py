@@ -230,8 +230,9 @@ def test_settling_any_flows_keeps_output_and_gdp_and_gives_what_models_take(seed
 def test_gams_table(tmp_path):
     lines = ["* a comment", "Table sam(i,j) 'flows'", "         kelp   work", "kelp        4", "work       96"]
     lines += ["home              96", "  +      home", "kelp       96 ;"]
-    (tmp_path / "a.gms").write_text("\n".join(lines))
-    assert sam.read(tmp_path / "a.gms").to_numpy().tolist() == [[4, 0, 96], [96, 0, 0], [0, 96, 0]]
+    for end, encoding in (("\n", "utf-8"), ("\r\n", "utf-16"), ("\r", "cp1252")):
+        (tmp_path / "a.gms").write_bytes(end.join(lines).encode(encoding))
+        assert sam.read(tmp_path / "a.gms").to_numpy().tolist() == [[4, 0, 96], [96, 0, 0], [0, 96, 0]]
     (tmp_path / "a.gms").write_text("\n".join(lines).replace("work       96", "work         96"))
     with pytest.raises(fedcge.InputError, match="line 5, '96' is not under one heading"):
         sam.read(tmp_path / "a.gms")

@@ -28,11 +28,12 @@ def government(economy):
 @pytest.mark.parametrize("name", publishers.LAYOUTS)
 def test_every_layout_comes_back(tmp_path, name):
     true, sheets = publishers.published(name, 11)
-    economy = sam.import_table(saved(tmp_path, sheets), next(iter(sheets))).sam
+    done = sam.import_table(saved(tmp_path, sheets), next(iter(sheets)))
+    economy, tied = done.sam, done.adjustments.filter(like="Wages counted as land").sum()
     assert (len(economy.regions), len(economy.industries)) == (true.regions, true.industries)
     assert len(economy.commodities) - true.n in ((0,) if true.competing else (0, 1))
     assert (economy.make.sum(), economy.gross_product.sum()) == pytest.approx((true.output, true.gdp), rel=1e-3)
-    assert true.wages is None or economy.wages.sum() == pytest.approx(true.wages, rel=1e-3)
+    assert true.wages is None or economy.wages.sum() + tied == pytest.approx(true.wages, rel=1e-3)
     assert true.government is None or government(economy) == pytest.approx(true.government, rel=0.15)
 
 
@@ -70,6 +71,9 @@ def test_parts_are_found_unasked_and_their_faults_named_on_their_own_sheet(tmp_p
     assert cli("sam", "balance", tmp_path / "a.xlsx", "--sheet", "CI", "-o", tmp_path / "b.xlsx").exit_code == 2
     supply = workbook(tmp_path / "s.xlsx", **{name: sheets.pop(name) for name in list(sheets)[3:]})
     assert sam.import_table(saved(tmp_path, sheets), supply=supply).sam.make == pytest.approx(done.sam.make)
+    sheets["demanda"][4][5] += 0.2 * true.output / true.n
+    with pytest.raises(fedcge.InputError, match="sheet 'CI', cell B5: The sales of 'Mining' add up to"):
+        sam.import_table(saved(tmp_path, sheets), supply=supply)
     sheets["demanda"][4][5] = "#REF!"
     with pytest.raises(fedcge.InputError, match="sheet 'demanda', cell F5.*#REF!"):
         sam.import_table(saved(tmp_path, sheets), supply=supply)

@@ -55,7 +55,8 @@ def _split(cells: Cells) -> list[tuple[list[int], list[int]]]:
             after = [value for c, value in row.items() if c > words[-1]] if texts and len(words) < 6 else []
             texts = texts and (len(after) < 4 or _counting(_whole(after)))  # or a year stands before the labels
             zeros = len(words) > 1 and among and not any(_whole(list(row.values())))
-            if not (texts and not _continues(cells, tables, words)) and not zeros:
+            codes = not words and tables and r - 1 not in tables[-1][1][-1:] and _is_serial(row)
+            if not (texts and not _continues(cells, tables, words)) and not zeros and not codes:
                 if tables and len(tables[-1][1]) < 3 and any(len(cells[n]) > 3 for n in pending):
                     heads, early = tables.pop()  # those figures were a year, or codes
                     tables.append((sorted([*heads, *early, *pending]), []))
@@ -70,6 +71,10 @@ def _split(cells: Cells) -> list[tuple[list[int], list[int]]]:
     return tables
 
 
+def _is_serial(row: dict[int, Any]) -> bool:
+    return _serial(_whole(list(row.values())))
+
+
 def _continues(cells: Cells, tables: list[tuple[list[int], list[int]]], words: list[int]) -> bool:
     """Whether a row has its words where the last row of figures had them."""
     return bool(tables) and all(_wordy(cells[tables[-1][1][-1]].get(c, 0.0)) for c in words)
@@ -79,6 +84,8 @@ def _heads(cells: Cells, pending: list[int], above: list[int]) -> bool:
     """Whether any of these rows has words over the columns in which the rows above have figures."""
     if not pending:
         return False
+    if any(_is_serial(cells[r]) for r in pending):
+        return True
     filled = Counter(c for r in above[-30:] for c, value in cells[r].items() if not _wordy(value))
     counts = ([filled[c] for c, value in cells[r].items() if _wordy(value) and filled[c]] for r in pending)
     return any(len(own) > 3 or sum(count > len(above[-30:]) / 3 for count in own) > 1 for own in counts)
@@ -107,9 +114,9 @@ def _serial(numbers: Sequence[float]) -> bool:
     return len(numbers) > 4 and bool((np.diff(numbers) == 1).mean() > 0.7)
 
 
-def _is_codes(row: dict[int, Any], figures: list[int], stubs: list[list[Any]], labels: list[int]) -> bool:
+def _is_codes(row: dict[int, Any], stubs: list[list[Any]], labels: list[int]) -> bool:
     """Whether a row at the top of the figures is one more heading."""
-    own = [row[c] for c in figures if c in row]
+    own = [value for c, value in row.items() if c not in labels and c > min(labels, default=0)]
     numbers = _whole(own)
     if not numbers or _counting(numbers) or sum(map(_wordy, own)) > 0.25 * len(own):
         return True
@@ -141,7 +148,7 @@ def _pages(cells: Cells) -> list[tuple[list[int], list[int]]]:
             widest = max((cells[r] for r in heads), key=len)
             same = sum(item in old for item in widest.items()) > 0.7 * len(widest)
             if same and len(names(rows) & names(joined[-1][1])) < 0.5 * len(names(rows)):
-                joined[-1][1].extend(r for r in rows if not _serial(_whole(list(cells[r].values()))))
+                joined[-1][1].extend(r for r in rows if not _is_serial(cells[r]))
                 continue
         joined.append((heads, rows))
     return joined
@@ -194,7 +201,7 @@ def grids(sheet: Sheet, cells: Cells, decimal: str | None = None, parts: bool = 
         labels, figures = _label_columns(cells, rows) if not labels else (labels, figures)
         while len(rows) > 3 and len(heads) < 40:
             stubs = [[cells[r][c] for r in rows[1:6] if c in cells[r]] for c in labels]
-            if not _is_codes(cells[rows[0]], figures, stubs, labels) or _is_empty_sector(cells[rows[0]], figures):
+            if not _is_codes(cells[rows[0]], stubs, labels) or _is_empty_sector(cells[rows[0]], figures):
                 break
             heads, rows = [*heads, rows[0]], rows[1:]
         labels, figures = _label_columns(cells, rows)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -17,7 +17,7 @@ from .blocks import grids
 from .flows import SUPPLIES, SYMMETRIC, USE, Flows
 from .grid import Grid
 from .imports import with_import_matrix, with_imported_rows
-from .joining import Parts, supply_tables, wholes, with_residual
+from .joining import Joined, Parts, supply_tables, wholes, with_residual
 from .lists import Listed, listed
 from .recognise import recognise
 from .supply import unfolded, with_supply
@@ -69,18 +69,27 @@ def _tables(sheet: Sheet, box: Box | None, decimal: str | None) -> list[Flows]:
 
 
 def spread_tables(parts: Parts, names: Sequence[str]) -> list[Flows]:
-    """The sound tables whose intermediate uses are on one of these sheets, and whose other parts are elsewhere."""
-    found: list[Flows] = []
+    """The tables whose intermediate uses are on one of these sheets, and whose other parts are elsewhere."""
+    cores = (grid for name in names for grid in parts.on(name) if min(grid.values.shape) > 2)
     with np.errstate(all="ignore"):
-        for core in (grid for name in names for grid in parts.on(name) if min(grid.values.shape) > 2):
-            tables = (flows for flows in map(recognise, wholes(core, parts)) if flows and not flows.faults())
-            # These could be wrong and yet add up, so they count only if a supply table is to test them.
-            others = map(recognise, itertools.chain([core], with_residual(core, parts)))
-            rest = (flows for flows in others if flows and not flows.faults() and _lacks_supply(flows))
-            height, width = core.values.shape
-            own = (f for f in itertools.chain(tables, rest) if max(f.rows) < height and max(f.columns) < width)
-            found += itertools.islice(own, 1)
-    return found
+        return [flows for core in cores if (flows := _spread_table(core, parts))]
+
+
+def _spread_table(core: Grid, parts: Parts) -> Flows | None:
+    """The first sound table that starts with this grid, or else one with so few faults that they are mistakes."""
+
+    def tables(tried: Iterable[Grid]) -> Iterator[Flows]:
+        height, width = core.values.shape
+        return (f for f in map(recognise, tried) if f and max(f.rows) < height and max(f.columns) < width)
+
+    nearest = None
+    for flows in tables(itertools.chain([core] * isinstance(core, Joined), wholes(core, parts))):
+        if not flows.faults():
+            return flows
+        nearest = nearest or (flows if len(flows.faults()) < 3 else None)
+    # These could be wrong and yet add up, so they count only if a supply table is to test them.
+    untested = tables(itertools.chain([core], with_residual(core, parts)))
+    return next((flows for flows in untested if not flows.faults() and _lacks_supply(flows)), nearest)
 
 
 def _preference(flows: Flows) -> tuple[bool, bool, bool]:
@@ -110,14 +119,14 @@ def choose(found: Sequence[Flows], file: str) -> Flows:
 def completed(flows: Flows, book: Book, supply: Book | None, decimal: str | None) -> Flows:
     """The table with any supply table and import matrix. A cell that it uses and cannot read is an error."""
     grid, parts = flows.grid, Parts(book, decimal)
-    raise_problems(flows.unread())
+    raise_problems(flows.unread() or flows.orphans())
     if supply and flows.kind != USE:
         raise InputError(grid.sheet.problem(f"This {flows.kind} needs no supply table. Leave out --supply."))
     with np.errstate(all="ignore"):
         flows = with_import_matrix(flows, parts.near(grid, 12))
         others = supply_tables(grid, Parts(supply, decimal) if supply else parts)
         joined = with_supply(flows, others) if flows.kind == USE else None
-    if supply and not joined:
+    if supply and not joined and not flows.faults():
         message = (
             "No table in it has the use table's outputs, and the supply of each product. Give the same year and prices."
         )

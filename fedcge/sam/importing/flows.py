@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -75,6 +75,21 @@ class Flows:
             for axis, places in enumerate({line.place for line in lines} for lines in (self.inputs, self.uses))
         )
         return self.grid.bad_cells([*self.rows, *rows], self.columns) + self.grid.bad_cells(self.rows, columns)
+
+    def orphans(self) -> list[Problem]:
+        """Any column that stands next to the industries and adds value as they do, but has no row."""
+        incomes = [line.final for line in self.inputs if line.hint in FACTORS]
+        place = self.grid.problem("", 1, min(max(self.columns) + 1, len(self.grid.labels[1]) - 1))
+        message = (
+            "'{}' pays value added, like an industry, but has no row of its own. Add the row, or remove the column."
+        )
+        return [
+            replace(place, message=message.format(name_of(line.labels)))
+            for n, line in enumerate(self.uses)
+            if line.place == place
+            and sum(paid[n] for paid in incomes) > 0.2 * np.abs(line.values).sum()
+            and (line.hint != "government")
+        ]
 
     def faults(self, tolerance: float = TOLERANCE) -> list[Problem]:
         """The industries and products that are out by more than rounding and the tolerance, worst first."""

@@ -101,6 +101,17 @@ def joined(first: Grid, second: Grid, axis: int) -> Grid:
     return Joined(first.sheet, (lines[0], lines[1]), (labels[0], labels[1]), *facts, False, first, second, axis, shared)
 
 
+def _with_pages(found: list[Grid]) -> list[Grid]:
+    """First any table whose columns go on under it, as on the pages of a book, and then the grids themselves."""
+    whole = found[:1]
+    for page in found[1:30]:
+        if shares(whole[-1], page, 0) and not shares(whole[-1], page, 1) and page.lines[0] != found[0].lines[0]:
+            whole[-1] = joined(whole[-1], page, 1)
+        else:
+            whole.append(page)
+    return [*(grid for grid in whole if isinstance(grid, Joined)), *found]
+
+
 class Parts:
     """The grids of a workbook, each found when it is first wanted."""
 
@@ -112,7 +123,9 @@ class Parts:
         if name not in self._found:
             try:
                 sheet = self.book.peek(name)
-                self._found[name] = listed(sheet, self._decimal) or grids(sheet, sheet.rows, self._decimal, True)
+                self._found[name] = listed(sheet, self._decimal) or _with_pages(
+                    grids(sheet, sheet.rows, self._decimal, True)
+                )
             except InputError:
                 self._found[name] = []
         return self._found[name]
@@ -159,7 +172,7 @@ def with_residual(core: Grid, parts: Parts) -> Iterator[Grid]:
             output, used = (grid.values[Reading(grid).sectors(0)].sum(axis=0) for grid in (make, core))
             columns = np.array(same_lines(make.labels[1], core.labels[1]))
             values = np.array([output - used[columns], output]) * (columns >= 0)
-            if np.mean(values[0, columns >= 0] >= 0) > 0.9:
+            if Reading(core).totals[0] and np.sum(values[0] < 0) < 0.1 * np.sum(columns >= 0):
                 yield joined(
                     core,
                     replace(

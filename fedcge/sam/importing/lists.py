@@ -90,9 +90,12 @@ def _paired_first(rows: list[Labels], columns: list[Labels]) -> tuple[list[Label
         if (len(ours), len(theirs)) == (len(rows), len(columns)):
             tried.append([(own, theirs[key]) for key, own in ours.items() if key in theirs])
     pairs = max(tried, key=len, default=[])
-    if pairs[:1] == [(rows[0], columns[0])] or len(pairs) < 0.9 * min(len(rows), len(columns)) - 20 or len(pairs) < 3:
+    if len(pairs) < max(3, 0.9 * min(len(rows), len(columns)) - 20):
         return rows, columns
     down, across = zip(*pairs, strict=True)
+    if rows[0] in down and columns[0] in across:  # it is in a table's order already, but for what zeros have hidden
+        inside, ordered = set(across), iter(across)
+        return rows, [next(ordered) if own in inside else own for own in columns]
     return list(dict.fromkeys([*down, *rows])), list(dict.fromkeys([*across, *columns]))
 
 

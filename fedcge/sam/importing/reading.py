@@ -64,8 +64,9 @@ class Reading:
         return [n for n in self.others(axis, core) if n not in self.totals[axis]]
 
     def sectors(self, axis: int) -> list[int]:
-        """The lines that could be sectors: no totals, and none that the totals pass over."""
-        return [n for n in self.leaves(axis, []) if n not in self.passed[axis]]
+        """The lines that could be sectors: no totals, none that the totals pass over, and no mere rules."""
+        lines = (n for n in self.leaves(axis, []) if n not in self.passed[axis])
+        return [n for n in lines if any(self.grid.labels[axis][n]) or self.grid.view(axis)[n].any()]
 
     def is_aside(self, axis: int, n: int) -> bool:
         """Whether a line that stands among the sectors is labelled as a total, a tax, or a correction for tourism."""
@@ -196,7 +197,7 @@ class Reading:
         values = self.block(1, leaves, rows)
         totals = [self.grid.values[rows, n] for n in self.printed(1, columns, rows, 0 * sold)]
         if not any(
-            self.named[1][n] or n in self.totals[1] for n in self.others(1, columns) if n > max(leaves, default=0)
+            self.named[1][n] or n in self.totals[1] for n in self.others(1, columns) if n >= max(leaves, default=0)
         ):
             added = sold + self.usual(1, leaves, values) @ values if leaves else sold
             totals += [] if _doubled(values, added) else [added]
@@ -227,10 +228,12 @@ class Reading:
         """A line with no telling label of its own takes the hint of its subtotal, or of the heading over it."""
         labels = self.grid.labels[axis][n]
         hint = words.role_of(labels, words.USES, general=False) if axis else self.hints[0][n]
-        within = sorted((len(parts), k) for k, parts in self.totals[axis].items() if n in parts and len(parts) < 9)
-        for _, k in within:
-            general = self.hints[axis][k] in ("value added", "household")
-            hint = hint or ("" if general else self.hints[axis][k])
+        within = sorted((len(parts), k) for k, parts in self.totals[axis].items() if n in parts)
+        for size, k in within:
+            over = words.role_of(self.grid.labels[axis][k], (words.INPUTS, words.USES)[axis], general=False)
+            if over == "household" and "government" not in hint and self.totals[1][k][0] > 0:
+                hint = over  # what they buy may sound like anything
+            hint = hint or (over if size < 9 else "")
         for level in reversed(range(len(labels) - 1)) if axis else ():
             over = next((above[level] for above in self.grid.labels[1][n::-1][:60] if above[level]), "")
             hint = hint or words.role_of([over], words.USES, general=False)

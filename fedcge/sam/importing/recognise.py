@@ -40,6 +40,13 @@ def _adds_value(flows: Flows) -> bool:
     return bool(np.sum(own) > 0.1 * flows.output.sum() and paid > 0.3)
 
 
+def _is_complete(flows: Flows) -> bool:
+    """Whether a table with no rows of inputs shows that it lacks no sector's row, and no row of imports."""
+    hints = {line.hint for line in flows.uses}
+    exports = any(line.hint == "exports" and line.values.min() >= 0 for line in flows.uses)
+    return "" not in hints and ("imports" in hints or not exports)
+
+
 class _Search:
     def __init__(self, grid: Grid) -> None:
         self.reading = Reading(grid)
@@ -98,8 +105,15 @@ class _Search:
         return any(not key.isdigit() for key in ours & theirs)
 
     def _same_name(self, i: int, j: int) -> bool:
-        """Whether they share a label, other than one like 'imports' that names both an input and a use."""
-        return self._same_label(i, j) and not (self.reading.hints[0][i] and self.reading.hints[1][j])
+        """Whether they share a label, other than one like 'imports' that names both an input and a use.
+
+        'Capital goods' or 'Rental services' sounds like both, but final users buy it, as they buy no factor.
+        """
+        r = self.reading
+        bought = r.hints[0][i] == "capital" and any(
+            r.grid.values[i, n] for n in r.leaves(1, []) if r.hints[1][n] == "household" and not r.named[1][n]
+        )
+        return self._same_label(i, j) and (bought or not (r.hints[0][i] and r.hints[1][j]))
 
     def _ends(self, axis: int, lines: list[int]) -> set[int]:
         """How many of the lines each subtotal that starts at the first takes in."""
@@ -121,10 +135,11 @@ class _Search:
         below = [n for n in r.leaves(0, flows.rows) if name_of(r.grid.labels[0][n]) not in products]
         paid = any(r.hints[0][n] in FACTORS and r.grid.values[n, j] for n in below if n != i)
         again = not paid and name_of(r.grid.labels[0][i]) in products
-        if (self._same_name(i, j) and not again) or (paid and (not r.hints[0][i] or self._same_label(i, j))):
+        cost = r.hints[0][i] and any(line.place == r.grid.problem("", 0, i) for line in flows.inputs)
+        if (self._same_name(i, j) and not again) or (paid and (not cost or self._same_label(i, j))):
             return True
         if len(flows.rows) not in ends and any(len(flows.rows) < end <= len(flows.rows) + len(rest) for end in ends):
-            return not r.hints[0][i] or self._same_label(i, j)
+            return r.hints[0][i] in ("", "capital") or self._same_label(i, j)
         sums = [r.block(axis, [pair[axis] for pair in rest], r.leaves(1 - axis, [])).sum(axis=1) for axis in (0, 1)]
         equal = (np.abs(sums[0] - sums[1]) < 1e-4 * sums[0] + r.noise) & (sums[0] > 300 * r.noise)
         return bool(equal.sum() > 1)
@@ -137,8 +152,8 @@ class _Search:
         gaps = np.maximum(np.abs(flows.sales - flows.costs) - 3 * flows.noise, 0) / (
             np.abs(flows.output) + flows.noise + 1e-300
         )
-        paid = [line.values[-1] for line in flows.inputs if line.hint in FACTORS]
-        unpaid = paid and not any(paid)
+        paid = np.array([line.values[-3:] for line in flows.inputs if line.hint in FACTORS])
+        unpaid = len(paid) and paid.any() and not paid[:, -1].any()  # where none of the last is, they are products
         return bool(gaps[-1] > 1e-4 + 3 * np.quantile(gaps[:-1], 0.9) or (unpaid and r.hints[0][i] and r.hints[1][j]))
 
     def symmetric(self) -> Iterator[Flows]:
@@ -209,7 +224,7 @@ class _Search:
             pairs = [pair for pair in pairs if self._is_sector(*pair, pairs[0][0])]
             if len(pairs) > 1 and all(self._same_name(*pair) for pair in pairs):
                 rows, columns = map(list, zip(*pairs, strict=True))
-                if flows := self.reading.bare(rows, columns):
+                if (flows := self.reading.bare(rows, columns)) and _is_complete(flows):
                     return flows
         return None
 
@@ -221,7 +236,7 @@ class _Search:
             {n for n in ends if len(lines) / 3 < n < len(lines)} for ends, lines in zip(sizes, leaves, strict=True)
         ]
         for n, row in list(enumerate(leaves[0]))[-_TAIL:]:  # without subtotals, wages show where each side ends
-            paid = np.flatnonzero(values[row, leaves[1]])
+            paid = np.flatnonzero(values[row, leaves[1]] * [not r.named[1][k] for k in leaves[1]])
             if (
                 r.hints[0][row] in FACTORS
                 and len(paid)

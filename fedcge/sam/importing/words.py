@@ -92,7 +92,8 @@ _INVESTMENT = any_of(
     "invest|*^s i$|*^i(?: s)?$|invers|capital form|formation|formacion|formacao|fixed cap|capital (?:acc|fi)"
     "|*anlage|ausrust"
     "|bauten|bruttomuod|pembentukan|naklady|akumul|acumul|accumul|накоплен|資本形成|资本形成|투자|자본형성|投資|投资"
-    "|sermaye|tvorba|felhalmoz|tich luy|σχηματισμ|нагромадж|*تكوين|تشکیل|equipment|structures|bruttoinvest",
+    "|sermaye|tvorba|felhalmoz|tich luy|σχηματισμ|нагромадж|*تكوين|تشکیل"
+    "|equipment|structures|buildings|dwellings|machinery|bruttoinvest",
     "inv\\d* gfcf gcf fbcf fbkf fbk pmtb p51?g? f02\\w+ 303 3030 si",
 )
 _SAVING = any_of("saving|epargne|ahorro|poupanca|risparmi|erspar|tabungan|貯蓄|储蓄|сбережен|저축|*^s$", "sav")
@@ -100,7 +101,7 @@ _GOVERNMENT = any_of(
     "*^g$|gov|gobierno|gouvern|public|publique|pubblic|administra|amministra|staat|overheid|julkis|offentlig"
     "|pemerintah|drzav|rzad|vlad|devlet|chinh phu|государств|政府|정부|federal|state\\b|local auth|collective"
     "|defen[cs]e|municipal|collectie|colectiv|coletiv|kollektiv|collettiv|kormany|nha nuoc|κυβερν|δημοσ|держав|*حكوم"
-    "|دولت|statlig|kommun|valtio|estado\\b",
+    "|دولت|statlig|kommun|valtio|social security|seguridad social|sozialvers|estado\\b",
     "aa\\spp ggce gvt ggfc gcn gob apu aapp s13 f(?:06|07|10)\\w+ 302 3020 gfce gce gc ge",
 )
 _STATE = any_of("local|state and|state gov|provinc|municipal|regional gov|地方")
