@@ -286,3 +286,21 @@ def us_state(e):
         income=mix|TOPI=ot-sub+tax|Other capital costs=gos-mix|Value added=va+tax|Total output=out|Wage and salary
         jobs=.8*jobs|Total jobs=jobs"""
     return e.print("D", columns, rows, "{n}~{name}", top=["in $ million"])
+
+
+@layout()
+def japan_english(e):
+    no_final_tax(e)
+    e.rows["perk"] = e.rows["w"] * e.blocks["T"][:, e.n + 2].sum() / e.wages
+    columns = f"""*|70~Total of intermediate sectors=z|71~Consumption expenditure outside households (column)=np|
+        72~Consumption expenditure (private)=hh|73~Government consumption and gross investment=gov|74~Gross
+        domestic fixed capital formation (public)=.2*inv|75~Gross domestic fixed capital formation (private)=.8*inv|
+        76~Increase in stocks=st|78~Total domestic final demand={F}-ex|79~Total domestic demand=z+{F}-ex|81~Exports
+        total=ex|82~Total final demand={F}|83~Total demand=z+{F}|84~(less) Imports=-m|85~(less) Custom duties=0*m|
+        86~(less) Commodity taxes on imported goods=0*m|87~(less) Total imports=-m|88~Total of final demand
+        sectors={F}-m|97~Domestic production (gross outputs)=q"""
+    rows = """*|70~Total of intermediate sectors=t|71~Consumption expenditure outside households (row)=perk|
+        91~Compensation of employees=w-perk|92~Operating surplus=gos-cfc|93~Depreciation of fixed capital=cfc|
+        94~Indirect taxes (except custom duties and commodity taxes on imported goods)=ot+tax|95~(less) Current
+        subsidies=-sub|96~Total of gross value added sectors=va+tax|97~Domestic production (gross inputs)=out"""
+    return e.print("T", columns, rows, "{n:02d}~{name}", top=["(Unit: 1 million yen)"])

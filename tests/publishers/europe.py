@@ -238,3 +238,26 @@ def value_added_first(e):
     return e.print(
         "D", f"Total use=z+{F}|Households=hh+np|Government=gov|Investment=inv+st|Exports=ex|Intermediate use=z|*", rows
     )
+
+
+@layout()
+def belgium_french(e):
+    columns = f"""*|Total=z|P.31/S14=hh|P.31/S15=np|P.3/S13=gov|P.51=inv|P.52+P.53=st|P.6/S21=.7*ex|P.6/S22=.3*ex|
+        Total=z+{F}"""
+    rows = """*|~Total (prix de base)=t|D.21*-D.31~Impôts moins subventions (hors TVA)=.3*tax|D.211~TVA=.7*tax|
+        ~Total (prix d'acquisition)=t+tax|D.1~Rémunération des salariés=w|D.29~Autres impôts sur la production=ot|
+        D.39~Autres subventions sur la production=sub|B.2n+B.3n~Excédent net d'exploitation et revenu mixte=gos-cfc|
+        B.1n~Valeur ajoutée nette=va-cfc|P.51c~Consommation de capital fixe=cfc|B.1g~Valeur ajoutée brute=va|
+        P.1~Production=out|P.7/S21~Importations UE=.7*imp|P.7/S22~Importations hors UE=.3*imp|~Offre totale=out+imp"""
+    return e.print("T", columns, rows, "{n:02d}~{name}", "{n:02d}", ["millions d'euros"])
+
+
+@layout()
+def lithuania(e):
+    columns = f"""*|Iš viso=z|Namų ūkių vartojimo išlaidos=hh|NPI vartojimo išlaidos=np|Valdžios sektoriaus
+        vartojimo išlaidos=gov|Bendrojo pagrindinio kapitalo formavimas=inv|Atsargų pasikeitimai=st|Eksportas=ex|
+        Panaudojimas, iš viso=z+{F}"""
+    rows = """*|Iš viso=d|Importas=m|Mokesčiai minus subsidijos gaminiams=tax|Tarpinis vartojimas=t+tax|
+        Kompensacija dirbantiesiems=w|Kiti gamybos mokesčiai=ot-sub|Likutinis perteklius=gos|Pridėtinė vertė=va|
+        Produkcija=out"""
+    return e.print("D", columns, rows, "{code}~{name}")

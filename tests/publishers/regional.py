@@ -136,3 +136,14 @@ def japan_between_regions(e):
         地域計~間接税=ot+tax|地域計~（控除）経常補助金=-sub|地域計~粗付加価値部門計=va+tax|地域計~生産額=out"""
     rows = e.print("T", f"*|地域計~内生部門計=z|{final}|地域計~生産額=q", rows, "{region}~{name}")
     return grouped(rows, (0, 0), [("内生部門計", range(r * e.n, (r + 1) * e.n), (r + 1) * e.n) for r in range(2)], 2, 2)
+
+
+@layout(regions=2)
+def two_regions_by_hand(e):
+    final = """Consumption~AUT=.6*(hh+np)|Consumption~BEL=.4*(hh+np)|Government~AUT=.55*gov|Government~BEL=.45*gov|
+        Investment~AUT=.7*(inv+st)|Investment~BEL=.3*(inv+st)|Exports~=ex|Gross output~=q"""
+    rows = e.print(
+        "D", f"*|{final}", "*|~Imports=m|~Taxes=tax+ot-sub|~Labour=w|~Capital=gos|~Gross output=out", "{region}~{name}"
+    )
+    rows[0] = [None if v == before else v for before, v in zip([None, *rows[0]], rows[0], strict=False)]
+    return rows

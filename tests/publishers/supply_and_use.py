@@ -283,3 +283,27 @@ def activities_and_commodities_in_one_matrix(e):
     heads = [[*row[: 3 + k], *(line[d] for line in use[3 : 3 + n]), *row[3 + k :]] for d, row in enumerate(use[:3])]
     top = [[*(use[d][3 + a] for d in range(3)), *[0.0] * k, *make[a].tolist(), *[0.0] * 5] for a in range(k)]
     return [*heads, *top, *([*row[: 3 + k], *[0.0] * n, *row[3 + k :]] for row in use[3:])]
+
+
+@layout(fewer=2)
+def stats_sa_supply_and_use(e):
+    uses = """Total supply at purchasers' prices=q+m+mg+pt+duty|Taxes on products=0*z|Subsidies on products=0*z|*|
+        Total industry=z|Total economy=0*z|Exports=ex|Households consumption expenditure=hh+np|General government
+        expenditure=gov|Fixed capital formation=inv|Changes in inventories=.7*st|Residual=.3*st"""
+    rows = """*|Purchases by residents=abroad|Purchases by non residents=visitors|Total uses at purchasers'
+        prices=p+abroad+visitors|Total gross value added / GDP=va|Compensation of employees=w|Taxes less
+        subsidies=ot-sub|Other taxes less subsidies=ot-sub|Gross operating surplus=gos|Total output at basic
+        prices=out"""
+    supply = """Total supply at purchasers' prices=q+m+mg+pt+duty|Taxes less subsidies on products=pt+duty|Trade
+        and transport margins=mg|Total supply at basic prices=q+m|*|Total industry=z|Imports=m|c.i.f./f.o.b.
+        adjustment=0*m"""
+    return {
+        "Use table": e.print("P", uses, rows, "P{n}~{name}", "I{n}~Making {name}"),
+        "Supply table": e.print(
+            "V",
+            supply,
+            "*|Purchases by residents=abroad|Total output at basic prices=v+abroad",
+            "P{n}~{name}",
+            "I{n}~Making {name}",
+        ),
+    }

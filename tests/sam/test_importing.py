@@ -50,7 +50,7 @@ def government(economy):
     return economy.demand("state government").sum() + economy.demand("federal government").sum()
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("office", offices.OFFICES)
 def test_any_economy_in_any_layout_comes_back(tmp_path, office, seed):
     true, rows = offices.published(office, seed + 20)

@@ -76,13 +76,19 @@ def _guess_use(line: Line, known: set[str], flows: Flows) -> Role:
     if values.clip(max=0).sum() < -0.05 * gross:
         return Role("inventories", GUESS, "It is negative in places.")
     if "household" not in known or (
-        values.sum() < 0.01 * flows.output.sum() and not known & {"government", "investment"}
+        values.sum() < 0.02 * flows.output.sum() and _follows_households(line, known, flows)
     ):
         return Role("household", GUESS, "Households usually come first.")
     stocks_follow = any(_is_mixed(later.values) for later in flows.uses[flows.uses.index(line) + 1 :])
     role = next((role for role in ("government", "investment") if role not in known), "exports")
     role = "exports" if "inventories" in known else "investment" if role == "exports" and stocks_follow else role
     return Role(role, GUESS, "It stands where that use usually does.")
+
+
+def _follows_households(line: Line, known: set[str], flows: Flows) -> bool:
+    """Whether it stands where the non-profit bodies do: before the government, and before investment."""
+    before = {other.hint for other in flows.uses[: flows.uses.index(line)]}
+    return "government" not in known and "investment" not in before
 
 
 def _is_mixed(values: np.ndarray) -> bool:

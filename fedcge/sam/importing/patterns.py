@@ -16,8 +16,8 @@ _LETTERS = str.maketrans({"ı": "i", "đ": "d", "ø": "o", "ł": "l", "æ": "ae"
 
 @lru_cache(maxsize=1 << 15)
 def plain(label: str) -> str:
-    """In lower case, without accents or punctuation, and with CamelCase as separate words."""
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", label)
+    """In lower case, without accents or punctuation, with CamelCase as separate words and P.51 as one."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", re.sub(r"\b([BDKPS])\.(?=\d)", r"\1", label))
     bare = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", fold(spaced))).translate(_LETTERS)
     words = re.sub(r"[\W_]+", " ", unicodedata.normalize("NFC", bare)).strip()
     return re.sub(r"(?<=[\u3040-\ud7af]) (?=[\u3040-\ud7af])", "", words)

@@ -236,7 +236,7 @@ class Reading:
             hint = hint or (over if size < 9 else "")
         for level in reversed(range(len(labels) - 1)) if axis else ():
             over = next((above[level] for above in self.grid.labels[1][n::-1][:60] if above[level]), "")
-            hint = hint or words.role_of([over], words.USES, general=False)
+            hint = hint or words.role_of([over], words.USES, general=words.says("consumption", [over]))
         hint = hint or self.hints[axis][n]
         return Line(labels, weight * self.grid.view(axis)[n, across], hint, self.grid.problem("", axis, n))
 

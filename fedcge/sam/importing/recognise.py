@@ -228,9 +228,16 @@ class _Search:
                     return flows
         return None
 
+    def _is_supply(self, column: int) -> bool:
+        """Whether a column that stands before the industries is a source or a total of supply."""
+        r = self.reading
+        paid = [r.grid.values[n, column] for n, hint in enumerate(r.hints[0]) if hint in ("labour", "value added")]
+        stated = r.hints[1][column] in SUPPLIES or words.says("output", r.grid.labels[1][column])
+        return r.named[1][column] or (stated and bool(paid) and not any(paid))
+
     def rectangular(self) -> Iterator[Flows]:
         r, values = self.reading, self.reading.grid.values
-        leaves = [r.sectors(axis) for axis in (0, 1)]
+        leaves = [r.sectors(0), list(itertools.dropwhile(self._is_supply, r.sectors(1)))]
         sizes = [self._ends(axis, leaves[axis]) for axis in (0, 1)]
         sizes = [
             {n for n in ends if len(lines) / 3 < n < len(lines)} for ends, lines in zip(sizes, leaves, strict=True)

@@ -160,7 +160,8 @@ _ON_IMPORTS = both(_TAX, _IMPORTS) + "(?!.*produc[tc]i)|" + _TARIFF
 INPUTS = compiled(
     (
         "labour",
-        any_of("arbetsgivar|sociala avg|arbeitgeber|sozialabgab") + "|^(?:households?|hogares|familias|menages)$",
+        any_of("outside households|家計外|arbetsgivar|sociala avg|arbeitgeber|sozialabgab")
+        + "|^(?:households?|hogares|familias|menages)$",
     ),
     ("production tax", "^(?:payments to )?government$"),
     ("product tax", both(_TAX, _ON_PRODUCTS) + "(?!.*(?:other taxes|d29))"),
@@ -170,7 +171,7 @@ INPUTS = compiled(
     ("imports", _IMPORTS + "|" + _ABROAD + "|" + any_of("", "200 2000")),
     ("margin", _MARGIN),
     ("capital", _NOT_LABOUR),
-    ("labour", _LABOUR + "|" + any_of("家計外")),
+    ("labour", _LABOUR),
     ("land", _LAND),
     ("capital", _CAPITAL),
     ("value added?", _VALUE_ADDED),
@@ -187,7 +188,7 @@ USES = compiled(
     ("imports", _IMPORTS + "|" + any_of("", "f050?0? 40[149] 401\\d")),
     ("exports", _EXPORTS + "|" + _ABROAD),
     ("inventories", both(_INVENTORIES) + f"(?!.*{any_of('fixed|fij|fix')})"),
-    ("investment", _INVESTMENT + "|" + _SAVING),
+    ("investment", f"^(?!{both(_GOVERNMENT, any_of('consum'))[1:]}).*(?:{_INVESTMENT}|{_SAVING})"),
     ("state government", both(_GOVERNMENT, _STATE)),
     ("household", any_of("househ|menage|hogar|famil|haushalt")),
     ("government", _GOVERNMENT),
@@ -267,6 +268,7 @@ _SAYS = {
     "total": _TOTAL,
     "output": _OUTPUT,
     "payroll": _SOCIAL,
+    "consumption": any_of("consum|consom|konsum|потреблен|消費|消费|소비"),
     "part": _PART,
     "adjustment": _ADJUSTMENT,
 }
@@ -290,7 +292,7 @@ def role_of(labels: Iterable[str], patterns: Patterns, general: bool = True) -> 
 
 
 def says(what: str, labels: Iterable[str]) -> bool:
-    """Whether any label has a word for a 'total', 'output', 'memo', 'part', 'adjustment' or 'payroll'."""
+    """Whether any label has a word for a 'total', 'output', 'memo', 'part' or another key of `_SAYS`."""
     return any(_first(plain(label), _said(what)) for label in labels)
 
 
