@@ -35,6 +35,7 @@ from .square import SquareReader
 
 PathName = str | PathLike[str]
 Box = tuple[int, int, int, int]  # top, left, bottom, right
+_LARGE = 600  # accounts; a larger matrix that could be a SAM is not tried as anything else
 _WIDEST = 2000  # accounts; a larger SAM is written in long form unless asked otherwise
 
 
@@ -141,7 +142,7 @@ def _square(sheet: Sheet, box: Box | None, decimal: str | None, transpose: bool 
     found: Sam | InputError
     try:
         found = _in_sheet(sheet, box, decimal, transpose)
-        large, listed = len(found.accounts) > 600, not found.places
+        large, listed = len(found.accounts) > _LARGE, not found.places
         if (found.whole and (large or not listed)) or ((large or listed) and check(found, 1e-3).balanced):
             return found
     except InputError as error:
@@ -250,7 +251,7 @@ def _whole(book: Book, sheet: str | None, box: Box | None, decimal: str | None, 
         if not box and not isinstance(error, SeveralTables):
             _refuse_part(book, names, decimal, False)
         raise
-    if not box and sam.gap > 0.03:
+    if not box and len(sam.accounts) <= _LARGE and sam.gap > 0.03:
         _refuse_part(book, [sam.sheet], decimal, True)
     return sam
 

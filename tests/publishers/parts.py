@@ -10,7 +10,7 @@ F = "hh+np+gov+inv+st+ex"
 
 
 def layout(into=LAYOUTS, **kind):
-    return lambda function: into.setdefault(function.__name__, (function, kind))
+    return lambda function: into.setdefault(function.__name__, (function, kind))[0]
 
 
 def published(name, seed):

@@ -1,6 +1,6 @@
 """Multi-region tables."""
 
-from .parts import WIOD_ROWS, F, grouped, layout, no_final_tax
+from .parts import WIOD_ROWS, F, grouped, layout, listed, no_final_tax
 
 
 def _world(e, pattern, names):
@@ -22,6 +22,12 @@ def wiod_world(e):
     e.wages = None
     stubs = "{code}~{name}~{region}~r{n}"
     return e.print("D", f"*|{final}|GO~Total output~TOT~c62=q", f"*|{rows}", stubs, stubs.replace("~r{", "~c{"))
+
+
+@layout(regions=3)
+def figaro_as_a_list(e):
+    cells = ([*r[0].split("_", 1), *c[0].split("_", 1), v] for r, c, v in listed(figaro(e)))
+    return [["refArea", "rowIi", "counterpartArea", "colIi", "obsValue"], *cells]
 
 
 @layout(regions=3)

@@ -88,7 +88,8 @@ def _spread_table(core: Grid, parts: Parts) -> Flows | None:
             return flows
         nearest = nearest or (flows if len(flows.faults()) < 3 else None)
     # These could be wrong and yet add up, so they count only if a supply table is to test them.
-    untested = tables(itertools.chain([core], with_residual(core, parts)))
+    half = any(other.lines[0] == core.lines[0] for other in parts.near(core, 1))
+    untested = tables(itertools.chain([core] * half, with_residual(core, parts)))
     return next((flows for flows in untested if not flows.faults() and _lacks_supply(flows)), nearest)
 
 

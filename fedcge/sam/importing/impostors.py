@@ -40,19 +40,18 @@ def _kind(grid: Grid, square: bool) -> str:
                 return f"They look like coefficients or shares, which add up to {unit:,}. {_FLOWS}"
     if block.size and np.mean(np.abs(block).sum(axis=0) < 1) > 0.9 and np.median(block.sum(axis=0)) > 0.1:
         return f"They look like input coefficients. {_FLOWS}"
-    rest = [
-        {reading.hints[axis][n] for n in set(lines) - {pair[axis] for pair in pairs}}
-        for axis, lines in enumerate((rows, columns))
-    ]
+    unpaired = [set(lines) - {pair[axis] for pair in pairs} for axis, lines in enumerate((rows, columns))]
+    rest = [{hints[n] for n in lines} for hints, lines in zip(reading.hints, unpaired, strict=True)]
+    buying = any(reading.hints[1][n] == "household" and np.mean(grid.values[rows, n] != 0) > 0.3 for n in unpaired[1])
     made = np.abs(grid.values[np.ix_(rows, columns)])
-    concentrated = made.max(axis=0, initial=0).sum() > 0.5 * made.sum() and "imports" in rest[1]
-    if "household" not in rest[1] and (concentrated or own.sum() > 0.6 * block.sum()):
+    concentrated = made.max(axis=0, initial=0).sum() > 0.5 * made.sum() or "margin" in rest[1]
+    if not buying and ((concentrated and "imports" in rest[1]) or own.sum() > 0.6 * block.sum()):
         return "They look like a supply table. Give the use table; add this with --supply if it is in another file."
     lopsided = np.abs(block.sum(axis=0) - block.sum(axis=1)).sum() > 0.2 * np.abs(block).sum()
-    if lopsided and not square and not rest[0] & {"labour", "value added"} and len(rows) - len(pairs) < 4:
-        lacking = "value added" + " or final uses" * ("household" not in rest[1])
+    partial = (lopsided and len(unpaired[0]) < 4) if block.size else buying
+    if partial and not square and not rest[0] & {"labour", "value added"}:
         return (
-            f"They show no {lacking}, and may be just a part of a table, or its imports, taxes or margins. "
-            "Give the whole table. If it is a SAM, give its cells with --range."
+            f"They show no value added{'' if buying else ' or final uses'}, and may be just a part of a table, or its "
+            "imports, taxes or margins. Give the whole table. If it is a SAM, give its cells with --range."
         )
     return ""

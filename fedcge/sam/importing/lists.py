@@ -18,6 +18,7 @@ from .grid import MOST_CELLS, Grid, Labels, Source, figures_of, precision
 
 _WIDEST = 30
 _MOST_TABLES = 60
+_PREFIXES = ("", r"[A-Za-z]+_", r"[A-Za-z_]+(?=\d)")  # by which a sector's row may differ from its column
 Column = list[Any]
 
 
@@ -60,6 +61,15 @@ def _dimensions(columns: dict[int, Column]) -> list[list[int]]:
     return sorted(found, key=lambda own: -sizes[own[0]])
 
 
+def _with_regions(dimensions: list[list[int]], columns: dict[int, Column]) -> list[list[int]]:
+    """Two lesser dimensions with the same labels are where from and where to, so they join the two sides in turn."""
+    for one, other in itertools.combinations(dimensions[2:], 2):
+        if len(set(columns[one[0]]) & set(columns[other[0]])) > 1:
+            sides = zip(sorted(dimensions[:2]), sorted([one, other]), strict=True)
+            return [*(sorted(a + b) for a, b in sides), *(own for own in dimensions[2:] if own not in (one, other))]
+    return dimensions
+
+
 def _pays(labels: Sequence[Labels]) -> int:
     """How many of the labels are factors', which stand in rows."""
     return sum(words.role_of(own, words.INPUTS) in FACTORS for own in set(labels))
@@ -82,9 +92,9 @@ def _in_order(labels: Sequence[Labels], others: Sequence[Labels]) -> list[Labels
 def _paired_first(rows: list[Labels], columns: list[Labels]) -> tuple[list[Labels], list[Labels]]:
     """With the sectors first, since a list that is sorted by code mixes them with the rest."""
     tried = []
-    for prefixes in itertools.product(("", r"[A-Za-z]+_", r"[A-Za-z_]+(?=\d)"), repeat=2):
+    for prefixes, depth in itertools.product(itertools.product(_PREFIXES, repeat=2), (1, 9)):
         ours, theirs = (
-            {re.sub(f"^{prefix}", "", own[0]): own for own in side}
+            {(re.sub(f"^{prefix}", "", own[0]), *own[1:depth]): own for own in side}
             for prefix, side in zip(prefixes, (rows, columns), strict=True)
         )
         if (len(ours), len(theirs)) == (len(rows), len(columns)):
@@ -112,7 +122,8 @@ def listed(sheet: Sheet, decimal: str | None) -> list[Grid]:
     dimensions = _dimensions({c: own for c, own in columns.items() if c != value})
     if not value or len(dimensions) < 2:
         return []
-    keys, filters = [columns[own[0]] for own in dimensions[:2]], list[int]()
+    dimensions = _with_regions(dimensions, columns)
+    keys, filters = [columns[c] for own in dimensions[:2] for c in own], list[int]()
     for own in dimensions[2:]:
         if None not in columns[own[0]] and _distinct(*keys, columns[own[0]]) > _distinct(*keys):
             keys.append(columns[own[0]])
