@@ -56,9 +56,11 @@ TESTS = (
 _LEFT_OUT = "test_mmrf_australia or australian_database or extreme_shocks or new_gives_workbooks or stored_fit"  # slow
 #: Tests of these areas whose names do not say so.
 _ALSO = {
-    "federation": ("grants", "test_dynamics", "test_first_rounds", "test_other_countries"),
+    "federation": ("grants", "test_dynamics", "test_first_rounds", "test_other_countries", "test_commands"),
     "mmrf": ("test_dynamics", "test_first_rounds", "test_other_countries"),
+    "spillover": ("test_first_rounds", "test_other_countries"),
     "grant_rules": ("grants",),
+    "places": ("test_other_countries",),
 }
 _MEMORY = 6 * 2**30
 

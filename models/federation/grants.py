@@ -240,12 +240,12 @@ def rule_weights(values: Values) -> dict[str, float]:
 
 
 def _own_relativities(
-    values: Values, b: Benchmark, weight: Mapping[str, float], requirement: Mapping[str, Any]
+    values: Values, b: Benchmark, weight: Mapping[str, float], requirement: Mapping[str, Any], pool: float
 ) -> dict[str, Any]:
     """For numbers or arrays of requirements: the weighted relativities of all rules but the `other_rules`."""
     R = b.sets["regions"]
     people, added = (dict(zip(R, values.array(n), strict=True)) for n in ("population", "relativity_adjustment"))
-    assessed = grant_rules.assessed(requirement, people, values["grant_pool"])
+    assessed = grant_rules.assessed(requirement, people, pool)
     if "relativity_floor" not in b:
         return _mixed(weight, assessed, {r: one - 1 for r, one in grant_rules.centred(added, people).items()})
     terms = grant_rules.Terms(b["standard_states"], values["standard_state_weight"], values["relativity_floor"])
@@ -258,7 +258,7 @@ def relativities(
     values: Values, b: Benchmark, weight: Mapping[str, float], requirement: Mapping[str, float]
 ) -> dict[str, float]:
     """Each state's share of the pool for these requirements, under rules of these weights."""
-    found = _own_relativities(values, b, weight, requirement)
+    found = _own_relativities(values, b, weight, requirement, values["grant_pool"])
     for rule, share in _weighted(weight, b):
         found = {r: found[r] + share * one for r, one in relativities_under(rule, values, b, requirement).items()}
     return found
@@ -272,14 +272,18 @@ def lost_in_grants(values: Values, b: Benchmark, weight: Mapping[str, float], ta
     """
     R, pool = b.sets["regions"], values["grant_pool"]
     people, requirement = (dict(zip(R, values.array(n), strict=True)) for n in ("population", "grant_requirement"))
-    shares = None
+    # The step is one unit of money, so count in units that make it small beside the pool, but not lost in rounding.
+    unit = 10.0 ** round(np.log10(pool) - 5)
+    requirement, pool, shares = {r: amount / unit for r, amount in requirement.items()}, pool / unit, None
     if tax:
         K, mix = b.sets["assessed_taxes"], b["standard_mix"]
         rates = mix if tax in mix else {tax: 1.0}
         bases = [rates.get(k, 0.0) for k in K] @ values.array("assessed_base").reshape(len(K), -1)
         shares = dict(zip(R, bases / bases.sum(), strict=True))
     raised = grant_rules.extra_dollars(requirement, dict.fromkeys(R, shares) if shares else None)
-    lost = np.array(list(grant_rules.clawback(_own_relativities(values, b, weight, raised), people, pool).values()))
+    lost = np.array(
+        list(grant_rules.clawback(_own_relativities(values, b, weight, raised, pool), people, pool).values())
+    )
     for rule, share in _weighted(weight, b):
         lost += share * np.array(lost_under(rule, values, b, tax, shares))
     return [round(float(one), 8) + 0.0 for one in lost]

@@ -237,6 +237,11 @@ def _foreign_debt(m: Any, d: Declarations) -> None:
 def _doubts(values: Values, b: Benchmark) -> Iterator[str]:
     if not (years := values["years_passed"]):
         return
+    if abs(values["national_cpi"] - 1) > 1e-9:
+        yield (
+            "The price level has moved, but paths have no inflation: grants, charges and any fixed rental stay the "
+            "same in money, so their real value has changed. Leave national_cpi alone, and give paths in real terms."
+        )
     shares = values["state_debt"] / values["real_gross_product"]
     shares["the federal government"] = values["federal_debt"] / values["real_gdp"]
     shares["the nation abroad"] = values["foreign_debt"] / values["real_gdp"]

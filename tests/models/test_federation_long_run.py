@@ -10,6 +10,7 @@ from scipy.optimize import minimize_scalar
 
 import fedcge
 from fedcge import Scenario
+from fedcge.models.mmrf.households import Households
 from fedcge.scenarios.federation import boom, under
 from fedcge.scenarios.mmrf import reform
 from helpers import ROOT, SHOCKS, cell_at, edited, in_release, loaded, workbook
@@ -313,3 +314,9 @@ def test_the_sheet_of_levies_takes_its_taxes_out_of_wages_and_mining(tmp_path):
     np.testing.assert_allclose(after["gross_product"], before["gross_product"])
     with pytest.raises(fedcge.InputError, match="all of mining's returns"):
         levied(0.5)
+
+
+def test_shares_of_wages_add_up_in_each_state(model):
+    records = model.benchmark["household_records"]
+    shares = Households(records).wage_shares(fedcge.Values(model.system.catalogue, model.complete(model.base.slots)))
+    assert np.bincount(records["region"], records["weight"] * shares) == pytest.approx(1) and shares.min() >= 0

@@ -13,6 +13,7 @@ from fedcge.core.source import Source
 from fedcge.models.blocks.grant_rules import Facts, Terms
 from fedcge.sam import RegionalSam
 from fedcge.sam.regional_file import regional_workbook
+from helpers import ROOT
 
 GOODS = ["Ore", "Services"]
 
@@ -111,6 +112,7 @@ def rule(**given):
         ({"taxes": by_region(land=(1, -0.5))}, "cell B3.*0 or more"),
         ({"states": by_region(needs=(1, 0))}, "cell B3.*above 0"),
         ({"states": by_region(travel_share=(0.5, 0.51))}, "cell B3.*a share from 0 to 0.5"),
+        ({"states": by_region(travel_share=(0, -0.01))}, "cell B3.*a share from 0 to 0.5"),
         ({"states": by_region(mining=(0, 0.5)), "edit": lambda sam: sam.groups.pop("mining")}, "B3.*group 'mining'"),
         ({"options": {"tax_progression": 10}}, "marginal rate of 100% or more"),
         ({"options": {"tax_base_elasticity": 20}}, "higher taxes would lose revenue. It must be lower"),
@@ -144,7 +146,9 @@ def test_with_no_assessment_needs_are_equal_and_bases_are_the_sams(calibrated):
     assert b["grant_requirement"] == pytest.approx({"A": 450 - 60, "B": 150 - 60})
     # Each has 10,000 a head from the pool, and its requirement a head less the nation's 12,000.
     assert b["assessed_relativity"] == pytest.approx({"A": 1.1, "B": 0.7})
-    assert "travel costs" not in " ".join(b.provenance.notes)
+    notes = " ".join(b.provenance.notes)
+    assert "travel costs" not in notes and "needs are equal" in notes and "on the SAM's own figures" in notes
+    assert Source("federation", ROOT / "data/regions.xlsx").calibrate({})["standard_states"] == ["NSW", "VIC"]
 
 
 def test_a_stated_assessment_sets_capacity_and_need(calibrated):

@@ -9,7 +9,10 @@ import pytest
 
 import fedcge
 from fedcge import Provenance, Scenario
+from fedcge.data.builders.regions import illustrative
+from fedcge.models.blocks.places import state_names
 from fedcge.report import summary, wording
+from fedcge.sam.regional import BLOCKS
 from helpers import ROOT
 
 TABLE = ROOT / "docs/examples/my-table.csv"
@@ -91,3 +94,28 @@ def test_a_small_figure_in_large_units_is_not_rounded_away(name, rupiah):
     assert f"most for {result['output']['percent'].idxmax()[0]} (" in said
     (table,) = (exhibit for exhibit in result.exhibits if exhibit.title == "Results by region")
     assert f"{gain:.3g}" in summary.table_text(table)
+
+
+@pytest.mark.parametrize("name", ["mmrf", "federation", "spillover"])
+def test_the_size_of_the_unit_changes_no_percentage(name, tmp_path):
+    def percents(scale):
+        sam = illustrative()
+        blocks = {block: scale * getattr(sam, block) for block in BLOCKS}
+        sam = replace(sam, **blocks, provenance=replace(sam.provenance, unit="EUR million"))
+        model = fedcge.load(name, fedcge.sam.write(sam, tmp_path / f"{scale}.xlsx"))
+        shock = ("conditional_grant", 20, "SA, *") if name == "spillover" else ("world_import_price", 5)
+        result = model.solve(Scenario().percent(*shock), solver="fast")
+        frame = result.to_frame()
+        return frame["percent"].where(frame["base"].abs() > 1e-6 * min(scale, 1)), result.notes
+
+    usual, notes = percents(1.0)
+    for scale in (1e-6, 1e7):
+        found, cautions = percents(scale)
+        both = usual.notna() & found.notna()
+        assert both.mean() > 0.5 and len(cautions) == len(notes)
+        np.testing.assert_allclose(found[both], usual[both], rtol=1e-5, atol=1e-5)
+
+
+def test_sa_is_south_australia_only_among_australian_states():
+    assert state_names(["SA", "wa", "Other"]) == {"SA": "South Australia", "wa": "Western Australia"}
+    assert state_names(["SA", "Other"]) == {}

@@ -65,6 +65,12 @@ def test_csf_does_not_take_the_nation_for_a_state(tmp_path):
     assert list(model["population"].index) == ["North", "South", "Island"]
 
 
+def test_csf_needs_wages_and_leisure_above_zero_where_consumption_follows_from_them(tmp_path):
+    rows = '"Wage before tax, NSW = 1",1,0.5,0\n"Leisure, model units",1,0.5,0\n'
+    with pytest.raises(fedcge.InputError, match="(?s)NSW = 1' must be above 0.*model units' must be above 0"):
+        from_text("csf", STATES.replace('"Household consumption, $b",215,100,15\n', "") + rows, tmp_path)
+
+
 def test_csf_doubts_a_population_in_thousands(tmp_path):
     assert "Wages come to $36.00 a head in Island" in notes(
         from_text("csf", STATES.replace("3,0.5", "3,500"), tmp_path)

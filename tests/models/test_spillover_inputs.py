@@ -105,6 +105,12 @@ def test_mistakes_in_a_table_of_responses(old, new, words, tmp_path):
     assert str(caught.value).startswith("mine.csv") and words in str(caught.value)
 
 
+def test_every_blank_label_in_a_table_of_responses_is_named(tmp_path):
+    (tmp_path / "mine.csv").write_text(TABLE_6_1.read_text().replace("Atlantic,health,", ",health,"))
+    with pytest.raises(InputError, match="(?s)cell A3: 'region' is empty.*cell A6"):
+        loaded("spillover").recalibrate(governments="estimated", responses=tmp_path / "mine.csv")
+
+
 def test_a_mistake_in_the_canadian_files(tmp_path):
     folder = shutil.copytree(shared("canada-trade-2021"), tmp_path / "trade", copy_function=shutil.copyfile)
     file = folder / "capital_share.csv"

@@ -204,3 +204,17 @@ def test_varying_an_option_on_a_path_of_federation_selects_its_economy():
     gain, vary = Scenario().percent("productivity", 1), {"wage_curve_elasticity": 0.2}
     study = loaded("federation").sensitivity(gain, vary, "monte-carlo", draws=2, years=range(2), progress=False)
     assert study.path.result.options["economy"] == "mmrf" and study.draws("real_gdp").iloc[:, -1].nunique() == 2
+
+
+@BOTH
+def test_the_price_level_changes_nothing_real_on_a_path(name):
+    model, years = loaded(name), "0-0"
+    policy = Scenario().percent("income_tax_rate", -3, years=years).with_closure("paid for by deficit", years=years)
+    dearer = Scenario().percent("rental", 50) if name == "mmrf" else Scenario()
+    for entry in model.system.catalogue:
+        if entry.about.degrees and entry.about.degrees[0] and model.system.fixed[entry.span].all():
+            dearer = dearer.percent(entry.name, 50) if model.base.slots[entry.span].any() else dearer
+    usual, inflated = (model.simulate(policy, range(3), one, progress=False)[2] for one in (None, dearer))
+    assert inflated.value("national_cpi") == 1.5 and usual.change("federal_debt") > 1000
+    for real in ("federal_debt", "foreign_debt", "real_gdp"):
+        assert inflated.change(real) == pytest.approx(usual.change(real), rel=1e-6, abs=1e-4)
