@@ -100,6 +100,13 @@ def test_a_list_of_two_years_is_refused_and_a_bad_cell_is_named(tmp_path):
         sam.import_table(saved(tmp_path, {"a": [head, *rows]}))
 
 
+def test_a_mistake_on_the_diagonal_is_shown_by_the_printed_output(tmp_path):
+    true, sheets = table("Imports=m|Wages=w|Other value added=va-w+tax")
+    sheets["a"][2][2] += 0.4 * true.output
+    with pytest.raises(fedcge.InputError, match="The costs of 'Mining' add up to"):
+        sam.import_table(saved(tmp_path, sheets))
+
+
 def table(rows, columns="Households=hh+np|Government=gov|Investment=inv+st|Exports=ex|Output=q", block="D"):
     e = Economy(np.random.default_rng(3), 9)
     return e, rounded({"a": e.print(block, f"*|{columns}", f"*|{rows}|Output=out")}, 3, 0)

@@ -186,9 +186,14 @@ class Reading:
             uses, error = self.explain(1, leaves, rows, sold, output)
             if inputs and uses and error < _LOOSEST and not _doubled(values[0], output):
                 flows = self.flows(SYMMETRIC, rows, columns, output, output, inputs, uses)
-                flows = replace(
-                    flows, notes=(*flows.notes, "No output is printed that agrees, so it is the sum of costs.")
-                )
+                # A mistake on the diagonal leaves sales equal to costs. Only a printed output shows it.
+                stated = self.block(0, [n for n in self.others(0, rows) if self._stated(0, n)], columns)
+                near = (np.abs(stated - output) <= self.noise + 1e-4 * np.abs(output)).mean(axis=1)
+                if near.max(initial=0) > 0.7:
+                    flows = replace(flows, output=stated[near.argmax()], made=stated[near.argmax()])
+                else:
+                    note = "No output is printed that agrees, so it is the sum of costs."
+                    flows = replace(flows, notes=(*flows.notes, note))
                 yield self._supply_rows(flows, inputs, -1)
 
     def rectangular(self, rows: list[int], columns: list[int]) -> Iterator[Flows]:

@@ -123,7 +123,7 @@ def misfit(gaps: np.ndarray, sizes: np.ndarray, noise: float) -> float:
 
 def weights(lines: np.ndarray, target: np.ndarray, usual: np.ndarray, sizes: np.ndarray, noise: float) -> np.ndarray:
     """Weights of 1, 0 or -1 with which the lines add up to the target. `usual` holds where figures cannot tell."""
-    scale = noise + 1e-5 * np.abs(sizes) + 1e-9 * np.abs(sizes).max() + 1e-300
+    scale = noise + 1e-5 * np.abs(sizes) + 1e-9 * max(np.abs(sizes).max(), np.abs(lines).max(initial=0)) + 1e-300
     a, b = lines / scale, target / scale
     if not len(a) or (np.abs(usual @ a - b) <= 1).all():
         return usual
