@@ -14,15 +14,19 @@ from fedcge.basics.text import match
 from .totals import totals_among
 
 OPTIONS = {
-    "state": Option("The state that is region 1; by default the first in the data", kind="text"),
+    "state": Option(
+        "The state that is set against the rest of the country; by default the first in the data", kind="text"
+    ),
     "labour_share": Option(
-        "alpha is W / Y, as in the paper's tables, or W (1 + T) / Y, as in its text",
+        "Whether labour's share (alpha) leaves out payroll tax, as in the paper's tables, or includes it",
         "published",
         ("published", "consistent"),
     ),
-    "labour_elasticity": Option("alpha itself, in place of that share", minimum=0.01, maximum=0.99, indexed=True),
+    "labour_elasticity": Option(
+        "The elasticity of output to labour (alpha), in place of that share", minimum=0.01, maximum=0.99, indexed=True
+    ),
     "governments": Option(
-        "Regional governments choose their tax rate, or hold it", "optimising", ("optimising", "passive")
+        "Whether regional governments choose their tax rate, or hold it fixed", "optimising", ("optimising", "passive")
     ),
 }
 #: Each state's payments, as (payer, receiver). {} stands for the state.
@@ -86,7 +90,7 @@ def _read(data: DataBook) -> tuple[pd.DataFrame, list[str]]:
     if abs(total) > 1e-9 * states.transfer.abs().sum():
         notes.append(
             f"Grants add up to ${total:,.1f}m. As in the paper, each state's transfer is its grant less the "
-            f"national mean of ${mean:,.2f} a household."
+            f"national mean of ${mean:,.2f} per household."
         )
     states["transfer"] -= mean * states.households
     for s in states.index[states.spending + states.transfer <= 0]:

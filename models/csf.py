@@ -385,10 +385,10 @@ def _brief(d: Declarations) -> None:
     d.finding("grant", "change", "Grants", 0)
     d.finding("population", "change", "Population")
     d.brief(
-        pays="The pool is fixed, so one state's gain is the others' loss. Each adjusts its taxes and services.",
+        pays="The pool is fixed, so one state's gain is the others' loss. Each state adjusts its taxes and services.",
         adjusting=["state_tax"],
         caveat="National welfare is a small difference between large gains and losses. It depends on how readily "
-        "people move, and on what they think of their state's services.",
+        "people move, and on how much they value their state's services.",
     )
 
 

@@ -54,7 +54,7 @@ def studies_workbook(model: Model, data: str) -> bytes:
     """An example of each study, with Figure 4.1 and the best reallocation of the pool."""
     equal, shift, figure = simulations()[0], simulations()[3], shared_equally("Figure 4.1")
     best = Scenario("Best reallocation", "The grants that maximise national welfare, from the same pool.")
-    capped = Scenario("Best, with losses capped", "The same, but no state loses more than $100 a head.")
+    capped = Scenario("Best, with losses capped", "The same, but no state loses more than $100 per person.")
     aims = [{"role": "maximise", "variable": "welfare"}, {"role": "instrument", "variable": "grant_entitlement"}]
     ranges = {"NSW": (-400, 1600), "VIC": (-400, 2400), "QLD": (-2000, 400), "SA": (-2700, 300)}
     ranges |= {"WA": (-800, 2000), "TAS": (-3000, 1000), "NT": (-7000, 2000), "ACT": (-2000, 4000)}

@@ -47,7 +47,7 @@ def under(rule: str, description: str = "") -> Scenario:
 def under_the_rule_of(country: str, place: str = "Australia") -> Scenario:
     """A move from the current rule to that of 'Canada' or 'Germany'."""
     description = (
-        f"{country}'s rule equalises revenue and ignores needs. The rest of the pool is shared equally a head."
+        f"{country}'s rule equalises revenue and ignores needs. The rest of the pool is shared equally per person."
     )
     scenario = Scenario(f"{place} under {country}'s rule", description).with_options(extra_rule=country)
     return scenario.set("grant_rule", 1, country, group="rule")
@@ -60,7 +60,7 @@ def boom(rule: str) -> Scenario:
 
 def raised(tax: str, percent: float = 1) -> Scenario:
     """One of `TAXES` a little higher, with all the revenue returned in equal amounts a head."""
-    description = f"The rate rises by {percent:g}% of itself, and governments return the revenue as a lump sum."
+    description = f"The rate rises by {percent:g}% in relative terms, and governments return the revenue as a lump sum."
     lever, at = TAXES[tax]
     return Scenario(tax, description).percent(lever, percent, at).with_closure("lump sum")
 
@@ -83,10 +83,12 @@ def reforms() -> list[Scenario]:
 def scenarios() -> list[Scenario]:
     equal = under("equal per capita", "Every state gets the same amount per person from the pool.")
     full = under("full equalisation", "The pool meets assessed needs in full, with no standard state and no floor.")
-    extra = f"Each state gets ${EXTRA_GRANT} a head more"
+    extra = f"Each state gets ${EXTRA_GRANT} more per person"
     return [
         equal,
-        Scenario("No floor", "The floor that lifts WA goes; the standard state stays.").set("relativity_floor", 0),
+        Scenario("No floor", "The floor on relativities, which lifts WA, is removed. The standard state stays.").set(
+            "relativity_floor", 0
+        ),
         full,
         under_the_rule_of("Canada"),
         under_the_rule_of("Germany"),

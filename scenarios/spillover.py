@@ -11,7 +11,7 @@ from fedcge.workbooks.template import scenario_workbook
 
 def four_grants() -> list[Scenario]:
     """Chapter 7: $10 a head to every region, whose government follows Table 6.1."""
-    words = "$10 a head more {} for every region. Governments respond as Cox estimated."
+    words = "Every region gets $10 more per person {}. Governments respond as Cox estimated."
     grants = [Scenario("1 Equalization", words.format("without conditions")).change("unconditional_grant", 10)]
     for n, program in enumerate(("health", "welfare", "education"), 2):
         grant = Scenario(f"{n} {program.title()} grant", words.format(f"in {program} grants"))
@@ -23,14 +23,16 @@ def four_instruments() -> list[Scenario]:
     """Chapter 4: governments choose, with their own revenue fixed."""
     health = "*,health"
     return [
-        Scenario("5 Unconditional", "$10 a head without conditions, to governments that optimise.").change(
+        Scenario("5 Unconditional", "Optimising governments get $10 per person without conditions.").change(
             "unconditional_grant", 10
         ),
-        Scenario("6 Non-matching", "$10 a head that must be spent on health.").change("conditional_grant", 10, health),
+        Scenario("6 Non-matching", "Each region gets $10 per person that must be spent on health.").change(
+            "conditional_grant", 10, health
+        ),
         Scenario("7 Open-ended", "The federal government pays 0.4% of all health spending.").set(
             "open_matching_ratio", 0.004, health
         ),
-        Scenario("8 Closed-ended", "The federal government pays 0.4% of health spending, up to $10 a head.")
+        Scenario("8 Closed-ended", "The federal government pays 0.4% of health spending, up to $10 per person.")
         .set("closed_matching_ratio", 0.004, health)
         .set("grant_limit", 10, health),
     ]

@@ -68,7 +68,7 @@ def _spillover(model: Model, sam: RegionalSam) -> Iterator[Scenario]:
 
 def _csf(model: Model) -> Iterator[Scenario]:
     state = model.benchmark.sets["states"][0]
-    yield Scenario("Larger grant", f"{state} is entitled to 5% more a head, from the same pool.").percent(
+    yield Scenario("Larger grant", f"{state} is entitled to 5% more per person, from the same pool.").percent(
         "grant_entitlement", 5, state
     )
     yield Scenario("Productivity", f"{state} needs 1% less labour for its private goods.").percent(

@@ -94,7 +94,7 @@ def pooled(accounts: Accounts) -> Accounts:
     paid = f.state_tax + f.federal_tax + f.net_wages
     for name, base, sign, what, form in (
         ("federal_tax", paid, 1, "The Commonwealth's tax rate on labour runs", "{:.2%}"),
-        ("dividends", people, -1, "Mining dividends a head run", "${:,.2f}"),
+        ("dividends", people, -1, "Mining dividends per person run", "${:,.2f}"),
     ):
         rates, mean = f[name] / base, f[name].sum() / base.sum()
         extra = sign * (mean * base - f[name])  # what households lose by the pooling
@@ -105,7 +105,7 @@ def pooled(accounts: Accounts) -> Accounts:
             low, high, one = (form.format(rate) for rate in (rates.min(), rates.max(), mean))
             notes.append(
                 f"{what} from {low} to {high}, and the model takes {one} everywhere. Benefits make up each "
-                f"state's difference, which is at most ${abs(extra[most]) / people[most]:,.2f} a head, in {most}."
+                f"state's difference, which is at most ${abs(extra[most]) / people[most]:,.2f} per person, in {most}."
             )
     f["net_wages"] = paid - f.state_tax - f.federal_tax
     return replace(accounts, flows=f, notes=tuple(notes))

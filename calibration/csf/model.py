@@ -15,13 +15,17 @@ from .table import holds_table, read_table
 __all__ = ["NATIONAL", "OPTIONS", "PAYMENTS", "calibrate"]
 
 _PARAMETERS = {
-    "stay_at_home": Option("d: the bias against moving; 0 is none, and 100000 stops all movement", minimum=0),
-    "scale_economies": Option("theta: 1 is none; at 0, services are pure public goods", minimum=0, maximum=2),
-    "congestion": Option("gamma: 1.5 has no travel externality, and 2.5 a strong one", minimum=1, maximum=4),
+    "stay_at_home": Option("The bias against moving (d); 0 is none, and 100000 stops all movement", minimum=0),
+    "scale_economies": Option(
+        "Economies of scale in services (theta); 1 is none, and 0 makes them pure public goods", minimum=0, maximum=2
+    ),
+    "congestion": Option(
+        "Travel congestion (gamma); 1.5 has no externality, and 2.5 a strong one", minimum=1, maximum=4
+    ),
 }
 OPTIONS = _PARAMETERS | {
     "household_preferences": Option(
-        "Households weigh state services as the thriftiest government does, or as their own does",
+        "Whether households value state services as the lowest-spending government does, or as their own does",
         "lowest",
         ("lowest", "government"),
     ),

@@ -126,7 +126,7 @@ def read_table(data: DataBook) -> Accounts:
     notes = [*table.notes, "Benefits and surpluses are the residuals that balance each budget."]
     if len(odd := index[~(paid / row[17]).between(*_USUAL_WAGES)]):
         notes.append(
-            f"Wages come to ${paid[odd[0]] / row[17][odd[0]]:,.2f} a head in {odd[0]}. "
+            f"Wages come to ${paid[odd[0]] / row[17][odd[0]]:,.2f} per person in {odd[0]}. "
             "Check that population is in millions, and money in $b."
         )
     if OWNED not in row:

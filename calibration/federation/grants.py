@@ -41,7 +41,8 @@ def read_states(data: DataBook, sam: RegionalSam) -> tuple[pd.DataFrame, list[st
     if states["travel_share"].notna().all():
         return states, []
     note = (
-        f"Assumed: travel costs {TRAVEL_SHARE:.0%} of income in the largest state, and less by the square root of size."
+        f"Assumed: travel costs {TRAVEL_SHARE:.0%} of income in the largest state, "
+        "and less in smaller ones, by the square root of their size."
     )
     return states.assign(travel_share=TRAVEL_SHARE * np.sqrt(people / people.max())), [note]
 
@@ -132,7 +133,7 @@ def assess(
             data.complain(STATES, key, k, f"The SAM has no base for this revenue. {advice}")
     current, extra, notes = _rules(data, sam, states, rules)
     if blank := [name for name in ASSESSED if states[name].isna().any()]:
-        assumed = ["needs are equal a head"] * ("needs" in blank)
+        assumed = ["needs are equal per person"] * ("needs" in blank)
         assumed += ["that revenue is assessed on the SAM's own figures"] * (blank != ["needs"])
         notes.append(f"Assumed, because the sheet '{STATES}' does not give {listing(blank)}: {', and '.join(assumed)}.")
 
@@ -209,7 +210,7 @@ def _rules(
         notes.append(f"Assumed, because there is no sheet '{RULE}': Australia's blend and floor for 2025-26.")
     notes += [
         f"Under {rule.title}, mining revenue is the resource revenue, there are no municipal taxes, and whatever the "
-        "rule leaves of the pool is shared equally a head."
+        "rule leaves of the pool is shared equally per person."
         for rule in (current, extra)
         if rule and not isinstance(rule, Terms)
     ]

@@ -30,19 +30,30 @@ def _own(description: str, default: Any, **limits: Any) -> Option:
 
 _SHARE = {"minimum": 0, "maximum": 1}
 OPTIONS = {
-    "tax_progression": _own("The marginal rate of income tax on work, over the average; assumed", 1.8, minimum=1),
-    "foreign_ownership": _own("Foreigners' share outside mining; 0.2 in Australia, or else 0", None, **_SHARE),
-    "mining_foreign_ownership": _own("Foreigners' share of mining; 0.8 in Australia, or else 0", None, **_SHARE),
+    "tax_progression": _own(
+        "The marginal rate of income tax on work, divided by the average rate; assumed", 1.8, minimum=1
+    ),
+    "foreign_ownership": _own(
+        "The foreign-owned share of companies outside mining; by default 0.2 in Australia, and 0 elsewhere",
+        None,
+        **_SHARE,
+    ),
+    "mining_foreign_ownership": _own(
+        "The foreign-owned share of mining; by default 0.8 in Australia, and 0 elsewhere", None, **_SHARE
+    ),
     "resource_rent_share": _own(
-        "The least share of mining's returns that is rent; assumed", 0.6, minimum=0, maximum=0.95
+        "The minimum share of mining's returns that is rent; assumed", 0.6, minimum=0, maximum=0.95
     ),
     "mineral_export_elasticity": _own(
-        "Of export demand for minerals; assumed, so that mines take prices", 50.0, minimum=0.1
+        "The elasticity of export demand for minerals; assumed, so that mines are price takers", 50.0, minimum=0.1
     ),
     "turnover_elasticity": _own(
-        "Of property sales to the rate of duty; Davidoff and Leigh", 0.3, minimum=0.001, maximum=0.95
+        "The elasticity of property sales to the rate of duty; from Davidoff and Leigh",
+        0.3,
+        minimum=0.001,
+        maximum=0.95,
     ),
-    "flypaper": _own("The share of a change in grants that sticks to spending; assumed", 0.25, **_SHARE),
+    "flypaper": _own("The share of a change in grants that goes straight to spending; assumed", 0.25, **_SHARE),
     "public_works_value": _own("What a dollar of public works is worth to residents; assumed", 1.0, minimum=0),
     "assessed_rates": _own(
         "Taxes are assessed in their base-year mix, or each at its own national average rate",
@@ -126,7 +137,7 @@ def base_year(apart: Separated, parts: Parts) -> list[str]:
     if untaxing := [r for r, amount in zip(R, stand_in, strict=True) if amount]:
         notes.append(
             f"With almost no state taxes in {listing(untaxing)}, money is raised or returned there by an equal "
-            "amount a head."
+            "amount per person."
         )
     if idle := [r for r, bought in zip(R, invested, strict=True) if not bought.any()]:
         upkeep = "is kept up by investment in the other regions" if invested.any() else "needs no upkeep"

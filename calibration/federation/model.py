@@ -26,21 +26,43 @@ from .regions import members, mining
 from .taxes import NATIONAL, TAXES, Separated, separate
 
 SWITCHES = {
-    "grant_rules": Option("General grants follow a rule; off, they are fixed", True),
-    "optimising_governments": Option("States choose their taxes and spending; off, real spending is fixed", True),
-    "program_choice": Option("States divide spending among programs; off, its mix and tied grants are fixed", True),
-    "shared_property": Option("Property is owned nationally; off, its income stays where it is earned", True),
-    "migration": Option("People move between states", True),
+    "grant_rules": Option("Whether general grants follow a rule; if not, they are fixed", True),
+    "optimising_governments": Option(
+        "Whether states choose their taxes and spending; if not, real spending is fixed", True
+    ),
+    "program_choice": Option(
+        "Whether states divide spending among programs; if not, its mix and tied grants are fixed", True
+    ),
+    "shared_property": Option(
+        "Whether property is owned nationally; if not, its income stays where it is earned", True
+    ),
+    "migration": Option("Whether people move between states", True),
 }
 BEHAVIOUR = {
-    "mobility": Option("mu: the scale of the logit; 1 matches csf's stay_at_home", 1.0, minimum=0, maximum=100),
-    "migration_speed": Option(
-        "In paths: the share of movers who go in a year; assumed", 0.2, minimum=0.01, maximum=0.99
+    "mobility": Option(
+        "The elasticity of a small state's population to its income (mu); 1 matches the model csf",
+        1.0,
+        minimum=0,
+        maximum=100,
     ),
-    "scale_economies": Option("theta: of the cost of services to population; 1 is none, as in csf", 1.0, minimum=0),
-    "congestion": Option("gamma: of total travel time to population; csf's is 1.5, and 1 is none", 1.5, minimum=0),
-    "committed_share": Option("Minimum provision over base spending; csf's is 0.12", 0.12, minimum=0, maximum=0.95),
-    "tax_base_elasticity": Option("epsilon: of a tax base to its price, as states expect it; assumed", 0.5, minimum=0),
+    "migration_speed": Option(
+        "In paths, the share of would-be movers who move in a year; assumed", 0.2, minimum=0.01, maximum=0.99
+    ),
+    "scale_economies": Option(
+        "The elasticity of the cost of services to population (theta); 1 is no economies of scale", 1.0, minimum=0
+    ),
+    "congestion": Option(
+        "The elasticity of total travel time to population (gamma); 1 is no congestion", 1.5, minimum=0
+    ),
+    "committed_share": Option(
+        "Minimum provision of services, as a share of base spending; 0.12 in the model csf",
+        0.12,
+        minimum=0,
+        maximum=0.95,
+    ),
+    "tax_base_elasticity": Option(
+        "The elasticity of a tax base to its price, as states expect it (epsilon); assumed", 0.5, minimum=0
+    ),
 }
 _SOURCES = (
     "The model is fedcge's own synthesis, with no published results. By default mobility (1), scale_economies (1), "
@@ -56,8 +78,8 @@ _KINK = (
     "Wages rise more readily than they fall, and the base year sits on that kink. So a transfer between states, in "
     "either direction, costs jobs and national welfare. Set wage_curve_elasticity to one number to see it without."
 )
-_ECONOMY = Option("The model's own long run, or the economy of mmrf", LONG_RUN, choices=(LONG_RUN, MMRF))
-_PREFERENCES = "Households weigh services as their own government does, or as the thriftiest one does"
+_ECONOMY = Option("Whether to use the model's own long run, or the economy of mmrf", LONG_RUN, choices=(LONG_RUN, MMRF))
+_PREFERENCES = "Households value services as their own government does, or as the lowest-spending one does"
 OPTIONS = (
     {"economy": _ECONOMY}
     | SWITCHES

@@ -45,7 +45,7 @@ def divide(data: DataBook, sam: RegionalSam, parts: Parts, choosing: bool) -> li
     parts.parameters.update(
         program_shares=cells(shares, (R, names)), program_commodities=rows(purchases, (R, names, sam.commodities))
     )
-    note = f"Assumed: tied grants are divided among the programs ({listing(names)}) as spending is, and match nothing."
+    note = f"Assumed: tied grants are divided among the programs ({listing(names)}) as spending is, with no matching."
     return [note] if choosing else []
 
 

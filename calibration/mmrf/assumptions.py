@@ -34,13 +34,23 @@ RESOURCE_RENT = 0.3  # of the return to capital in mining and agriculture
 OTHER_SOURCES = ("non-labour", "benefits", "unemployment benefits")
 
 
+#: What the note calls those defaults whose names do not say what they are.
+_CALLED = {
+    "export_demand": "export_demand elasticity",
+    "transformation": "transformation elasticity",
+    "frisch": "Frisch parameter",
+}
+
+
 def complete(sam: RegionalSam) -> RegionalSam:
     """A copy that has every attribute and transfer, balances exactly, and notes what was assumed."""
     sam = replace(sam, attributes=dict(sam.attributes), **{name: getattr(sam, name).copy() for name in BLOCKS})
     raise_problems(_refusals(sam))
     _remove_rounding(sam)
     attributes = {name: sam.attribute(name, default) for name, default in DEFAULTS.items()}
-    blank = [f"{name} {value:g}" for name, value in DEFAULTS.items() if sam.attribute(name).isna().any()]
+    blank = [
+        f"{_CALLED.get(name, name)} {value:g}" for name, value in DEFAULTS.items() if sam.attribute(name).isna().any()
+    ]
     notes = [f"Assumed where the data has none: {', '.join(blank)}."] if blank else []
     spent, people = pd.Series(sam.demand("households").sum(axis=1), sam.regions), sam.attribute("population")
     a_head, notional = sam.spending_a_head(SPENDING_A_HEAD)
@@ -130,7 +140,7 @@ def _transfers(sam: RegionalSam) -> Iterator[str]:
     jobless = people * sam.attribute("unemployment_rate").to_numpy()
     if not sam.transfer("benefits").any() and sam.is_australian:
         sam.transfer("benefits")[:] = BENEFITS * gdp * people / people.sum()
-        yield f"benefits of {BENEFITS:.1%} of GDP, equal a head"
+        yield f"benefits of {BENEFITS:.1%} of GDP, equal per person"
     if not sam.transfer("unemployment benefits").any() and sam.is_australian:
         sam.transfer("unemployment benefits")[:] = UNEMPLOYMENT_BENEFITS * gdp * jobless / jobless.sum()
         yield f"unemployment benefits of {UNEMPLOYMENT_BENEFITS:.1%} of GDP"
@@ -141,7 +151,7 @@ def _transfers(sam: RegionalSam) -> Iterator[str]:
     if not sam.transfer("general grants").any() and not sam.transfer("tied grants").any():
         sam.transfer("general grants")[:] = sam.taxes[..., 2].sum() * people / people.sum()
         sam.transfer("tied grants")[:] = np.maximum(-state_surpluses(sam), 0)
-        yield "grants that share the GST equally a head, and tied grants that cover any state deficit"
+        yield "grants that share the GST equally per person, and tied grants that cover any state deficit"
     if untaxed and not sam.is_australian:
         incomes = household_incomes(sam).sum(axis=0)
         surplus = federal_balances(sam).sum() + state_surpluses(sam).sum()

@@ -27,18 +27,44 @@ LABOUR_SUPPLY, WAGE_CURVE = 0.15, {"rising": 2.0, "falling": 0.5}
 
 #: Each elasticity: its set, its column in the data workbook, and what it is.
 ELASTICITIES = {
-    "occupation_substitution": ("labour_users", "occupation_substitution", "Substitution among occupations"),
-    "factor_substitution": ("factor_users", "factor_substitution", "Substitution among land, labour and capital"),
-    "import_substitution": ("used", "import_substitution", "Substitution of imports for domestic goods"),
-    "state_substitution": ("bought_at_home", "state_substitution", "Substitution among the regions' goods"),
-    "export_elasticity": ("exported", "export_demand", "Price elasticity of export demand, as a positive number"),
-    "wage_curve_elasticity": ("wage_moves", "", "gamma: of the real wage to employment; 2 rising and 0.5 falling"),
-    "labour_supply_elasticity": ("regions", "", "beta: of labour supply to the real wage after tax; 0.15"),
+    "occupation_substitution": (
+        "labour_users",
+        "occupation_substitution",
+        "The elasticity of substitution among occupations",
+    ),
+    "factor_substitution": (
+        "factor_users",
+        "factor_substitution",
+        "The elasticity of substitution among land, labour and capital",
+    ),
+    "import_substitution": (
+        "used",
+        "import_substitution",
+        "The elasticity of substitution between imports and domestic goods",
+    ),
+    "state_substitution": (
+        "bought_at_home",
+        "state_substitution",
+        "The elasticity of substitution among the regions' goods",
+    ),
+    "export_elasticity": ("exported", "export_demand", "The price elasticity of export demand, as a positive number"),
+    "wage_curve_elasticity": (
+        "wage_moves",
+        "",
+        "The elasticity of the real wage to employment (gamma); by default 2 for a rise and 0.5 for a fall",
+    ),
+    "labour_supply_elasticity": (
+        "regions",
+        "",
+        "The elasticity of labour supply to the real wage after tax (beta); by default 0.15",
+    ),
 }
 OPTIONS = {name: Option(doc, minimum=0, indexed=True) for name, (_, _, doc) in ELASTICITIES.items()} | {
     "households": Option("Household records (xlsx, xls or CSV) in place of any synthetic ones", kind="file"),
-    "household_mapping": Option("What their columns are, if they have no sheet 'mapping'", kind="file"),
-    "each_household": Option("Report every household's price index and real income", False),
+    "household_mapping": Option(
+        "A file that describes the records' columns, if they have no sheet 'mapping'", kind="file"
+    ),
+    "each_household": Option("Whether to report every household's price index and real income", False),
     **dynamics.OPTIONS,
 }
 

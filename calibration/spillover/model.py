@@ -25,16 +25,22 @@ OPTIONS = {
         ("optimising", "estimated"),
     ),
     "committed_share": Option(
-        "Optimising: the share of base spending that is minimum provision", 0.5, minimum=0, maximum=0.99
+        "For optimising governments, the share of base spending that is minimum provision", 0.5, minimum=0, maximum=0.99
     ),
     "expenditure_elasticity": Option(
-        "Optimising: each program's elasticity to the budget, before scaling to a mean of 1", minimum=0.01, indexed=True
+        "For optimising governments, each program's elasticity to the budget, before scaling to a mean of 1",
+        minimum=0.01,
+        indexed=True,
     ),
-    "responses": Option("Estimated: a table of responses to use in place of Table 6.1", kind="file"),
+    "responses": Option("A table of estimated responses to use in place of Cox's Table 6.1", kind="file"),
     "respond_like": Option(
-        "Estimated: one region of the table, or 'mean', for every government to follow", kind="text"
+        "The region of that table, or 'mean', whose responses every government follows", kind="text"
     ),
-    "coefficients": Option("Estimated: which coefficients count", "significant", ("significant", "all")),
+    "coefficients": Option(
+        "Whether to use all the estimated responses, or only the significant ones",
+        "significant",
+        ("significant", "all"),
+    ),
     "propensity_to_consume": Option(
         "What households spend of an extra dollar of wages or benefits, before tax", minimum=0, maximum=1, indexed=True
     ),
@@ -160,7 +166,7 @@ def _population(economy: Economy, notes: list[str]) -> pd.Series:
         return population
     a_head, notional = economy.sam.spending_a_head(CONSUMPTION_A_HEAD)
     where = f" for {listing(population.index[~known])}" if known.any() else ""
-    assumption = f"The data has no population{where}, so it is assumed that households buy ${a_head:,.0f} a head."
+    assumption = f"The data has no population{where}, so households are assumed to buy ${a_head:,.0f} per person."
     notes.append(notional or economy.sam.provenance.in_units(assumption))
     return population.where(known, economy.consumption / a_head)
 

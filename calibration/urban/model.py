@@ -15,19 +15,23 @@ from .city import PLANNING, City, Misfit, complain, read
 from .tastes import Choices
 
 PARAMETERS = {
-    "choice_elasticity": Option("sigma: how readily households switch between choices", minimum=0.5, maximum=500),
-    "goods_weight": Option("alpha: the weight of other goods in utility; land has the rest", minimum=0.01, maximum=1),
-    "subsistence_goods": Option("O': the least consumption of other goods, $ a year", minimum=0),
-    "subsistence_land": Option("L': the least plot size, hectares", minimum=0),
-    "labour_share": Option("beta: labour's share of output; land has the rest", minimum=0.01, maximum=0.9999),
+    "choice_elasticity": Option("How readily households switch between choices (sigma)", minimum=0.5, maximum=500),
+    "goods_weight": Option("The weight of other goods in utility (alpha); land has the rest", minimum=0.01, maximum=1),
+    "subsistence_goods": Option("The minimum consumption of other goods, in $ a year (O')", minimum=0),
+    "subsistence_land": Option("The minimum plot size, in hectares (L')", minimum=0),
+    "labour_share": Option("Labour's share of output (beta); land has the rest", minimum=0.01, maximum=0.9999),
     "travel_cost": Option("The cost of living 1 km further from work, $ a year", minimum=1e-6),
 }
 OPTIONS = PARAMETERS | {
-    "estimate_elasticity": Option("Use the sigma that minimises the variance of tastes", False),
-    "taste_weights": Option("How that variance weighs the routes", "flows", ("flows", "equal")),
+    "estimate_elasticity": Option("Whether to use the sigma that minimises the variance of tastes", False),
+    "taste_weights": Option("How the routes are weighted in that variance", "flows", ("flows", "equal")),
     "planning": Option("What planners fix in every built-out zone", "by zone", ("by zone", *PLANNING)),
-    "road_factor": Option("Road over straight-line distance, where a flow has no km", 1.3, minimum=1),
-    "income_supplement": Option("Omega: keeps unaffordable choices defined, in $ squared", 100.0, minimum=1),
+    "road_factor": Option(
+        "The ratio of road distance to straight-line distance, where a flow has no km", 1.3, minimum=1
+    ),
+    "income_supplement": Option(
+        "A small income supplement that keeps unaffordable choices defined, in $ squared (Omega)", 100.0, minimum=1
+    ),
 }
 
 

@@ -81,7 +81,7 @@ def with_budgets(sam: RegionalSam, assessed: Path, adjusted: Path, earlier: Sequ
     matched = "the pool is the SAM's GST" if gst > 0 else "expenses are the SAM's state purchases, as it has no GST"
     notes.append(
         f"State budgets are the Commonwealth Grants Commission's for {year_name(years[0])} to {year_name(years[-1])}, "
-        f"averaged a head, at the SAM's populations, and scaled by {scale:.3f} so that {matched}."
+        f"averaged per person, at the SAM's populations, and scaled by {scale:.3f} so that {matched}."
     )
     notes += _reclassify(sam, actual)
     if replaced := [name for name in ("general grants", "tied grants", "state charges", "state benefits")

@@ -103,8 +103,8 @@ def divide_budget(
     `program_grants`, which the federal government pays.
     """
     m, both = d.model, (governments, programs)
-    d.parameter("marginal_share", both, "The program's share of an extra dollar with no conditions", "b")
-    d.parameter("minimum_provision", both, "The least of the program that the government accepts", "beta")
+    d.parameter("marginal_share", both, "The program's share of an extra dollar of untied funds", "b")
+    d.parameter("minimum_provision", both, "The government's minimum provision of the program", "beta")
     d.variable("program_spending", both, "Spending on the program", unit, "P g", scales)
     d.variable("supernumerary", governments, "Spending power beyond minimum provision", unit, "1 / lambda", scales,
                positive=True)  # fmt: skip

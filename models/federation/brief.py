@@ -80,6 +80,6 @@ def add_brief(m: Any, d: Declarations) -> None:
         pays=f"Each state {states.format(taxes)}. Income tax balances the federal budget.",
         adjusting=(*ADJUSTING[:1], *own_taxes, *ADJUSTING[1:]),
         caveat="This compares two equilibria, and leaves out the costs of getting from one to the other. National "
-        "welfare is less sure than the pattern among the states.",
+        "welfare is less certain than the pattern among the states.",
         ranking=("excess_burden", "lump_sum_returned", "welfare"),
     )

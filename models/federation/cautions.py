@@ -35,11 +35,11 @@ def _mmrf_economy(values: Values, b: Benchmark) -> Iterator[str]:
         name for name in ("federal_surplus", "state_surplus", "federal_demand") if _moved(values, b, name)
     ]:
         yield (
-            f"Welfare does not count the change in {listing(uncounted)}: "
+            f"Welfare does not count the change in {listing(name.replace('_', ' ') for name in uncounted)}: "
             "it gives deficits no cost and federal services no value."
         )
     if values["excess_burden"]:
-        yield "Do not quote excess_burden: in mmrf's economy effort costs nothing, and wages sit on a kink."
+        yield "Do not quote the excess burden: in mmrf's economy, effort costs nothing and wages are at a kink."
     if (negative := values["payroll_tax_rate"] < 0).any():
         yield f"The payroll tax rate is negative in {listing(negative.index[negative])}: the state subsidises wages."
 
@@ -48,19 +48,20 @@ def _long_run(values: Values, b: Benchmark) -> Iterator[str]:
     if _moved(values, b, "federal_surplus") or _moved(values, b, "state_surplus"):
         yield (
             "Welfare counts a change in deficits dollar for dollar. It leaves out the excess burden of the later "
-            "taxes that repay them, so it flatters borrowing."
+            "taxes that repay them, so it overstates the benefit of borrowing."
         )
     elif not values["years_passed"] and abs(values.array("chosen_saving").sum()) > 1e-6 * values["real_gdp"]:
         yield (
             "Welfare counts households' borrowing abroad dollar for dollar. It includes the better terms of trade and "
-            "the taxes that their spending brings now, but not the reverse when they repay, so it flatters borrowing."
+            "the taxes that their spending brings now, but not the reverse when they repay, "
+            "so it overstates the benefit of borrowing."
         )
     if _moved(values, b, "federal_demand"):
         yield "Welfare values the change in federal services at their cost, shared equally per person."
     scale = values.origin.array("tax_scale") if values.origin else 1.0
     if values["excess_burden"] and np.abs(values.array("tax_scale") - scale).max() > 1e-8:
         yield (
-            "excess_burden sets the whole change in welfare against the lump sums, but states also changed their "
+            "The excess burden divides the whole change in welfare by the lump sums, but states also changed their "
             "taxes. For the burden of one tax, give every government the closure 'lump sum'."
         )
     if values.array("public_works").any():
@@ -89,6 +90,6 @@ def _price_not_received(values: Values) -> Iterator[str]:
     if len(short := got[got / wanted[got.index] < _PASSED_ON]):
         changes = [f"{c} {np.expm1(got[c]):+.1%} of {np.expm1(wanted[c]):+.1%}" for c in short.index]
         yield (
-            f"Exporters get only part of the change in commodity_price ({listing(changes, 4)}), because their "
+            f"Exporters get only part of the change in the world price ({listing(changes, 4)}), because their "
             "quantities adjust instead."
         )

@@ -135,7 +135,7 @@ def _grants(result: Result, b: Benchmark) -> Iterator[Table]:
         f"Larger base, {FULL}": lost_in_grants(values, b, none | {FULL: 1.0}),
     }
     note = (
-        "Under the scenario's rule, but for the last two columns, and with all else held. A larger base is taxed "
+        "All but the last two columns use the scenario's rule. All else is held fixed. A larger base is taxed "
         "at the average rate. A higher rate raises the average, so a state with a small base gains."
     )
     yield Table("Grant lost for an extra dollar of own revenue", 100 * pd.DataFrame(lost), "cents", note, 0)

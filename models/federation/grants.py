@@ -125,7 +125,15 @@ def _by_state(component: Any) -> dict[str, Any]:
 def _lag(m: Any, d: Declarations) -> None:
     """Grants are paid on these relativities. Only in a path do they differ from this year's."""
     lagged = (d.set("lagged_steps", "step", members=d.benchmark["lagged_steps"]), m.regions)
-    d.exogenous("relativity_lag", lagged, "In paths: what the lag adds", RELATIVE, "", "ratio", report=False)
+    d.exogenous(
+        "relativity_lag",
+        lagged,
+        "In paths: the change in relativity due to the lag",
+        RELATIVE,
+        "",
+        "ratio",
+        report=False,
+    )
 
     @d.definition(lagged, "The assessed or blended relativity, from earlier years", RELATIVE, "", "ratio", report=False)
     def applied_relativity(m: Any, step: str, r: str) -> Any:
@@ -141,7 +149,9 @@ def _australian_rule(m: Any, d: Declarations) -> dict[str, Any]:
     ):
         d.exogenous(name, None, doc, unit, "", "ratio", bounds=(0, most))
     d.variable("blended_relativity", R, "Relativity after the standard state, before the floor", RELATIVE, "", "ratio")
-    d.variable("floor_levy", None, "What states above the floor give up to pay for it", RELATIVE, "", "ratio")
+    d.variable(
+        "floor_levy", None, "Relativity that states above the floor give up to pay for it", RELATIVE, "", "ratio"
+    )
     _lag(m, d)
     blended = grant_rules.blended(_by_state(m.assessed_relativity), people, standard, m.standard_state_weight)
     before, after = _adjustments(_by_state(m.relativity_adjustment), people, d.benchmark)
@@ -165,7 +175,7 @@ def _rules(m: Any, d: Declarations) -> None:
     extra = [rule.name for rule in b["other_rules"] if rule.name != b["current_rule_name"]]
     rules = d.set("rules", "rule", members=(FIXED, EQUAL, FULL, *extra))
     for name, index, doc, unit, scales, bounds in (
-        ("grant_rule", rules, "Set one to 1 to choose it; the current rule has the rest", "weight", "ratio", (0, 1)),
+        ("grant_rule", rules, "Weight on each grant rule; set one to 1 to choose it", "weight", "ratio", (0, 1)),
         ("relativity_adjustment", R, "Added to the current rule's relativity, at all states' cost", RELATIVE, "ratio",
          None),
         ("fixed_grant", R, "The state's grant under the rule of fixed amounts", MONEY, "value", None),
@@ -321,7 +331,7 @@ def _clawback(m: Any, d: Declarations) -> None:
         weight, paid = rule_weights(values), values["current_relativity"]
         australian = "relativity_floor" in b
         if australian and weight[CURRENT] > 0 and (below := paid < values["relativity_floor"] - 1e-8).any():
-            yield f"relativity_adjustment comes after the floor, and takes {listing(paid.index[below])} below it."
+            yield f"The adjustment comes after the floor, and takes {listing(paid.index[below])} below it."
         terms = ["standard_state_weight", "relativity_floor"] * australian + ["relativity_adjustment"]
         own_terms = [(weight[CURRENT], terms), (weight[FIXED], ["fixed_grant"])]
         for other, share in _weighted(weight, b):
@@ -329,7 +339,7 @@ def _clawback(m: Any, d: Declarations) -> None:
             if share:
                 yield from not_covered(other, values, b)
             elif other.name in weight:
-                yield f"extra_rule changes nothing here. To choose it, set grant_rule to 1 at '{other.name}'."
+                yield f"The extra rule changes nothing here. To choose it, set grant_rule to 1 at '{other.name}'."
         for share, names in own_terms:
             moved = [name for name in names if off_trend(values, b, name)]
             if moved and not share:

@@ -51,12 +51,12 @@ LONG_RUN = (
 #: What the closure assumes with each mechanism on, and with it off.
 _CLOSURE = {
     "grant_rules": (
-        "The pool is the GST and a fixed top-up, shared by the current rule but for any shock to grant_rule.",
+        "The pool is the GST and a fixed top-up, shared by the current rule unless the scenario chooses another.",
         "General grants are fixed.",
     ),
     "optimising_governments": (
         "Each state chooses its {taxes} and its spending, with its surplus fixed.",
-        "Each state's real spending and surplus are fixed, by its {taxes}.",
+        "Each state's real spending and surplus are fixed, and its {taxes} can adjust.",
     ),
     "program_choice": ("States divide spending among programs.", "The mix of state spending is fixed."),
     "shared_property": (
@@ -113,7 +113,7 @@ def build(b: Benchmark) -> pyo.ConcreteModel:
     add_dynamics(m, d)
     chosen = " ".join(on if b[switch] else off for switch, (on, off) in _CLOSURE.items())
     chosen = chosen.format(taxes="level of taxes" if b["long_run"] else "payroll tax rate")
-    d.closure(f"Long run, but for any swaps. {chosen} The income tax rate holds the federal surplus.")
+    d.closure(f"The standard closure is long run. {chosen} Income tax adjusts to keep the federal surplus fixed.")
     d.headline("welfare_per_capita", "change", "Welfare by state", 0)
     d.headline("grant_per_capita", "change", "General grants", 0)
     d.headline("population", "percent", "Population", 2)

@@ -49,7 +49,7 @@ def add_ownership(m: Any, d: Declarations) -> None:
         "property_return", None, "Income from a claim on the nation's property", INDEX, "", "price", positive=True
     )
 
-    @d.definition(R, "Net migrants' property income, beyond that of as many residents", MONEY, "", "value")
+    @d.definition(R, "Net migrants' property income, less that of the same number of residents", MONEY, "", "value")
     def migrant_property(m: Any, r: str) -> Any:
         return m.property_return * (average - held[r]) * (m.population[r] - m.reference_population[r])
 
@@ -67,7 +67,7 @@ def add_living_standards(m: Any, d: Declarations) -> None:
     d.parameter("congestion", None, "Elasticity of total travel time to population", "gamma")
     d.parameter("household_preference", R, "Households' weight on state services")
     d.parameter("discretionary_provision", R, "Base provision per person above the minimum, in all programs")
-    doc = "The income that is as good with base prices, services and travel"
+    doc = "Equivalent income, at base-year prices, services and travel time"
     d.variable("equivalent_income", R, doc, REAL_HEAD, "", "ratio", positive=True)
 
     def kept(g: str, r: str) -> Any:
@@ -75,7 +75,9 @@ def add_living_standards(m: Any, d: Declarations) -> None:
 
     if long_run := d.benchmark["long_run"]:
 
-        @d.definition(R, "Net migrants' earnings after tax, beyond those of as many residents", MONEY, "", "value")
+        @d.definition(
+            R, "Net migrants' earnings after tax, less those of the same number of residents", MONEY, "", "value"
+        )
         def migrant_earnings(m: Any, r: str) -> Any:
             earned = total(kept(g, r) * m.income[g, r] for g in (*d.benchmark["regional_occupations"][r], DOLE))
             return (earned - m.tax_on_extra_work[r]) * (1 - m.population[r] / m.workforce[r])
@@ -117,12 +119,12 @@ def _add_private_welfare(m: Any, d: Declarations) -> None:
         set_aside = (m.saving[r] - m.migrant_saving[r] - m.chosen_saving[r]) / m.population[r]
         return m.real_income_per_capita[r] * m.cpi[r] - set_aside
 
-    @d.definition(R, "The spending that is as good at base prices", REAL_HEAD, "", "ratio")
+    @d.definition(R, "Spending per person that gives the same utility at base prices", REAL_HEAD, "", "ratio")
     def real_spending_per_capita(m: Any, r: str) -> Any:
         prices = {c: m.purchaser_price[c, "households", r] for c in tastes[r].subsistence}
         return tastes[r].equivalent_spending(prices, m.spending_per_capita[r])
 
-    @d.definition(R, "The worth of public works and of extra federal services", REAL_HEAD, "", "ratio")
+    @d.definition(R, "The value of public works and of extra federal services", REAL_HEAD, "", "ratio")
     def other_public_spending(m: Any, r: str) -> Any:
         extra = total(m.federal_demand[s] * m.federal_demand_scale - federal[s] * m.size[s] for s in R)
         return extra / total(m.population.values()) + m.public_works_value * m.works_volume[r] / m.population[r]
@@ -137,7 +139,12 @@ def add_migration(m: Any, d: Declarations) -> None:
     d.parameter("mobility", None, "Scale of the logit: elasticity of a small state's population to its income", "mu")
     d.exogenous("national_population", None, "National population", "million", "", "quantity", positive=True)
     d.exogenous(
-        "reluctance", m.regions, "Offsets a state's pull while people cannot move", "log", report=False, scales="ratio"
+        "reluctance",
+        m.regions,
+        "Offsets a state's attraction while people cannot move",
+        "log",
+        report=False,
+        scales="ratio",
     )
     d.exogenous(
         "attraction", m.regions, "A shift in tastes: the log of the odds of choosing the state", "log", "", "ratio"

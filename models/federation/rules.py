@@ -93,6 +93,6 @@ def not_covered(rule: Rule, values: Values, b: Benchmark) -> Iterator[str]:
         yield f"{why} The model does not, and applies {rule.title} unchanged."
     if (gap := max(abs(solved[r] - exact[r]) for r in exact)) > 0.5:
         yield (
-            f"This solution lies at a jump in {rule.title}, which the model crosses on a slope. Payments differ from "
-            f"the rule's by up to ${gap:,.0f} a head."
+            f"This solution lies at a jump in {rule.title}, which the model replaces with a ramp. Payments differ from "
+            f"the rule's by up to ${gap:,.0f} per person."
         )

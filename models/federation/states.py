@@ -39,7 +39,7 @@ def add_services(m: Any, d: Declarations) -> None:
     d.parameter("scale_economies", None, "Elasticity of the cost of services to population", "theta")
     d.variable("own_funds", R, "Spending on programs, less the grants tied to them", MONEY, "", "value")
 
-    @d.definition(R, "Population, as it counts in the cost of services", "million", "", "quantity", report=False)
+    @d.definition(R, "Population, adjusted for economies of scale in services", "million", "", "quantity", report=False)
     def service_population(m: Any, r: str) -> Any:
         return m.reference_population[r] * (m.population[r] / m.reference_population[r]) ** m.scale_economies
 
@@ -52,7 +52,7 @@ def add_services(m: Any, d: Declarations) -> None:
         cost = total(m.purchaser_price[c, STATE, r] * m.purchases[c, STATE, r] for c in bought[r, p])
         return cost / m.program_volume[r, p]
 
-    @d.definition((R, P), "What each resident gets, after scale economies", "$ a head, base prices", "g", "ratio")
+    @d.definition((R, P), "Services per resident, after economies of scale", "$ a head, base prices", "g", "ratio")
     def provision(m: Any, r: str, p: str) -> Any:
         return m.program_volume[r, p] / m.service_population[r]
 
@@ -137,11 +137,11 @@ def _choose_all_taxes(m: Any, d: Declarations) -> None:
     d.parameter("tax_leakage", R, "The share of a rise in its taxes that the state expects to lose to smaller bases")
     d.parameter("flypaper", None, "The share of a change in grants that is spent before the state chooses")
 
-    @d.definition(R, "What households lose for the last dollar of the state's taxes, as it sees it", "$", "", "ratio")
+    @d.definition(R, "Marginal cost of the state's funds, as the state perceives it", "$", "", "ratio")
     def cost_of_funds(m: Any, r: str) -> Any:
         return 1 / (1 - m.tax_leakage[r] * m.tax_scale[r])
 
-    @m.Constraint(R, doc="The last dollar of services is worth its cost, or is worth less and taxes are nil")
+    @m.Constraint(R, doc="The last dollar of services is worth its cost, or is worth less and taxes are zero")
     def tax_condition(m: Any, r: str) -> Any:
         extra = m.general_grants[r] + m.tied_grants[r] - granted[r] * m.national_cpi * m.population[r]
         chosen = m.supernumerary[r] - m.flypaper * extra
@@ -152,7 +152,7 @@ def _choose_all_taxes(m: Any, d: Declarations) -> None:
 def _choose_payroll_tax(m: Any, d: Declarations) -> None:
     R = m.regions
 
-    @d.definition(R, "What households lose for the last dollar of payroll tax, as the state sees it", "$", "", "ratio")
+    @d.definition(R, "Marginal cost of funds from payroll tax, as the state perceives it", "$", "", "ratio")
     def cost_of_funds(m: Any, r: str) -> Any:
         return 1 / (1 - m.tax_base_elasticity * m.payroll_tax_rate[r])
 

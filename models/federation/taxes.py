@@ -84,7 +84,7 @@ def _land_and_conveyances(m: Any, d: Declarations) -> None:
     def turnover(m: Any, r: str) -> Any:
         return pyo.exp(-m.turnover_response * (m.conveyance_duty_rate_paid[r] - start[r]))
 
-    @d.definition(R, "Worth of the moves forgone since the base year, per dollar of base sales", "share", "", "ratio")
+    @d.definition(R, "Value of the moves forgone since the base year, per dollar of base sales", "share", "", "ratio")
     def lock_in(m: Any, r: str) -> Any:
         return (1 - m.turnover[r]) / m.turnover_response - (m.conveyance_duty_rate_paid[r] * m.turnover[r] - start[r])
 
@@ -107,7 +107,7 @@ def _land_and_conveyances(m: Any, d: Declarations) -> None:
 def _federal(m: Any, d: Declarations) -> None:
     b = d.benchmark
     statutory, profit_share, companies = b["base_gst_rate"], b["taxable_share"], b["companies"]
-    d.exogenous("gst_rate", None, "Statutory rate of GST; what is exempt stays so", RATE, "", "ratio", bounds=(0, None))
+    d.exogenous("gst_rate", None, "Statutory rate of GST; exemptions are kept", RATE, "", "ratio", bounds=(0, None))
     d.exogenous("company_tax_rate", None, "Statutory rate of company tax", RATE, "", "ratio", bounds=(0, 0.95))
 
     @d.definition(None, "Company tax per dollar of after-tax rentals and rents", RATE, "", "ratio", report=False)
@@ -128,7 +128,7 @@ def _federal(m: Any, d: Declarations) -> None:
 def add_public_works(m: Any, d: Declarations) -> None:
     """Comes after prices and before final demand."""
     mix, R = d.benchmark["works_mix"], m.regions
-    d.exogenous("public_works", R, "Construction a year, on top of what the state would choose", MONEY, "", "value")
+    d.exogenous("public_works", R, "Construction per year, on top of what the state would choose", MONEY, "", "value")
     goods = d.set("works_goods", "commodity", "region", members=[(c, r) for r in R for c in mix[r]])
 
     @d.definition(R, "Public works at base prices", REAL, "", "quantity", report=False)

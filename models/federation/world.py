@@ -34,13 +34,11 @@ def add_world_variables(m: Any, d: Declarations) -> None:
     )
     d.variable("foreign_income", R, "Property income paid abroad, beyond the base year's", MONEY, "", "value")
     d.variable("saving", R, "Household saving", MONEY, "", "value")
-    d.variable("extra_saving", None, "Saving that holds the current account as prices move", HEAD, "", "price")
+    d.variable("extra_saving", None, "Saving that keeps the current account fixed as prices move", HEAD, "", "price")
     d.variable("foreign_trade", R, "The region's exports less its imports", MONEY, "", "value", report=False)
     d.linked_swap("rental", fix="capital_scale", free="required_return")
 
-    @d.definition(
-        R, "Multiplies the base year's amounts in an economy of another size", scales="quantity", report=False
-    )
+    @d.definition(R, "The economy's size, relative to the base year", scales="quantity", report=False)
     def size(m: Any, r: str) -> Any:
         return m.reference_population[r] / people[r]
 
@@ -49,7 +47,9 @@ def add_world_variables(m: Any, d: Declarations) -> None:
     def needed(r: str) -> Any:
         return (upkeep - m.investment_ratio[r]) * (m.regional_capital[r] - capital[r] * m.size[r])
 
-    @d.definition(R, "Makes extra capital need the same investment everywhere", REAL, "", "quantity", report=False)
+    @d.definition(
+        R, "Investment that gives extra capital the same upkeep everywhere", REAL, "", "quantity", report=False
+    )
     def extra_investment(m: Any, r: str) -> Any:
         # A region that buys no investment goods leaves its investment to the others.
         if not invested[r]:
@@ -113,7 +113,9 @@ def _saving(m: Any, d: Declarations) -> None:
     surplus, federal, trade = b["state_surplus"], b["federal_surplus"], b["foreign_trade"]
     average, upkeep = sum(saved.values()) / sum(people.values()), b["investment_per_capital"]
 
-    @d.definition(R, "Net migrants' saving, beyond that of as many residents", MONEY, "", "value", report=False)
+    @d.definition(
+        R, "Net migrants' saving, less that of the same number of residents", MONEY, "", "value", report=False
+    )
     def migrant_saving(m: Any, r: str) -> Any:
         return m.investment_price * (average - saved[r] / people[r]) * (m.population[r] - m.reference_population[r])
 

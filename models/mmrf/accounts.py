@@ -117,11 +117,11 @@ def add_governments(m: Any, d: Declarations) -> None:
     def spending(m: Any, u: str, r: str) -> Any:
         return total(m.purchaser_price[c, u, r] * m.purchases[c, u, r] for c in final[u, r])
 
-    @d.definition((m.state_taxes, R), "What a state tax falls on; for charges, disposable income", MONEY, "", "value")
+    @d.definition((m.state_taxes, R), "The base of a state tax; for charges, disposable income", MONEY, "", "value")
     def state_tax_base(m: Any, tax: str, r: str) -> Any:
         return m.disposable_income[r] if tax == "charges" else _sum(m.component(levies[tax][2]), r)
 
-    @d.definition((m.state_taxes, R), "What a state tax raises", MONEY, "", "value")
+    @d.definition((m.state_taxes, R), "Revenue from a state tax", MONEY, "", "value")
     def state_tax_revenue(m: Any, tax: str, r: str) -> Any:
         if tax == "charges":
             return in_force(m, "state_charge", r) * m.population[r]
@@ -136,7 +136,7 @@ def add_governments(m: Any, d: Declarations) -> None:
     def gst_revenue(m: Any, r: str) -> Any:
         return _levy(m, "gst", "pre_tax_value", r)
 
-    @d.definition(R, "All federal taxes but those on households' income", MONEY, "", "value")
+    @d.definition(R, "All federal taxes except those on households' income", MONEY, "", "value")
     def federal_indirect_tax(m: Any, r: str) -> Any:
         raised = [_levy(m, rate, base, r) for _, rate, base in levies.values() if rate]
         return total([*raised, m.gst_revenue[r], _levy(m, "tariff", "import_value", r)])

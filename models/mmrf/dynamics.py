@@ -149,7 +149,7 @@ def _capital(m: Any, d: Declarations) -> None:
 
     d.next_year("last_expected_return")(lambda values, b: values.array("expected_return"))
     d.yearly_closure(
-        "Each industry's capital is what was built, and investment follows expected returns.",
+        "Capital accumulates from past investment, and investment follows expected returns.",
         ["capital", "unplanned_capital"],
         ["capital_scarcity", "extra_capital"],
     )
@@ -163,7 +163,7 @@ def _wages(m: Any, d: Declarations) -> None:
         return m.real_wage[o, r] * m.wage_gap[o, r] ** m.wage_adjustment
 
     d.next_year("last_real_wage")(lambda values, b: values.array("real_wage"))
-    d.yearly_closure("Real wages adjust slowly, and jobs take up the slack.", ["last_real_wage"], ["wage_gap"])
+    d.yearly_closure("Real wages adjust slowly, so employment adjusts first.", ["last_real_wage"], ["wage_gap"])
     d.yearly_closure("Wages adjust at once.", ["wage_gap"], ["last_real_wage"], baseline=True)
 
 
@@ -247,7 +247,7 @@ def _doubts(values: Values, b: Benchmark) -> Iterator[str]:
     shares["the nation abroad"] = values["foreign_debt"] / values["real_gdp"]
     if len(heavy := shares[shares > _HEAVY_DEBT]):
         owed = listing(f"{who} ({share:.0%})" for who, share in heavy.items())
-        yield f"Extra debt is large beside gross product: {owed}. The interest rate does not rise with it."
+        yield f"Extra debt is large relative to gross product: {owed}. The interest rate does not rise with it."
     growth = (values["real_gdp"] / sum(b["gross_product"].values())) ** (1 / years) - 1
     if years >= 10 and abs(growth - values["trend_growth"]) > _OFF_TREND:
         yield (

@@ -46,7 +46,9 @@ def _household_prices(m: Any, d: Declarations) -> None:
     def worker_cpi(m: Any, o: str, r: str) -> Any:
         return weighted((share, m.category_price[n, r]) for n, share in baskets[o, r].items())
 
-    @d.definition(m.contrasts, "Prices along one way in which baskets differ", INDEX, "", "price", report=False)
+    @d.definition(
+        m.contrasts, "Price index for one way in which households' baskets differ", INDEX, "", "price", report=False
+    )
     def price_contrast(m: Any, k: int, r: str) -> Any:
         return weighted((weight, m.category_price[n, r]) for n, weight in directions[k, r].items())
 

@@ -40,7 +40,7 @@ def add_prices(m: Any, d: Declarations) -> None:
         goods = basket["households", r].items()
         return m.cpi[r] == weighted((value / spent[r], m.purchaser_price[c, "households", r]) for c, value in goods)
 
-    @m.Constraint(doc="The national CPI weighs regions by their base spending")
+    @m.Constraint(doc="The national CPI weights regions by their base spending")
     def national_prices(m: Any) -> Any:
         return m.national_cpi == weighted((value / sum(spent.values()), m.cpi[r]) for r, value in spent.items())
 
@@ -139,7 +139,7 @@ def add_final_demand(m: Any, d: Declarations) -> None:
         prices = {c: m.purchaser_price[c, "households", r] for c in final["households", r]}
         return m.consumption[r] == m.population[r] * tastes[r].subsistence_cost(prices) + m.discretionary_spending[r]
 
-    @m.Constraint(m.regions, m.commodities, doc="Households cannot buy less than nothing")
+    @m.Constraint(m.regions, m.commodities, doc="Households' purchases cannot be negative")
     def purchases_not_negative(m: Any, r: str, c: str) -> Any:
         luxury = tastes[r].subsistence.get(c, 0.0) < 0
         return m.purchases[c, "households", r] >= 0 if luxury else pyo.Constraint.Skip

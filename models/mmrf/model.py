@@ -65,13 +65,13 @@ def build(b: Benchmark) -> pyo.ConcreteModel:
     add_economy(m, d, early=[add_yearly_variables])
     add_closures(m, d)
     add_dynamics(m, d)
-    budgets = "The income tax rate holds the federal surplus, and payroll tax rates hold the states'."
+    budgets = "Income tax adjusts to keep the federal surplus fixed, and payroll taxes the states'."
     if b["one_government"]:  # so the assumed division between the two levels changes no other result
         m.payroll_tax_rate.fix()
         m.federal_support.unfix()
-        budgets = "The income tax rate holds the surpluses of both levels of government."
+        budgets = "Income tax adjusts to keep the surpluses of both levels of government fixed."
     d.closure(
-        "Long run, but for any swaps. National capital is fixed and mobile; land, population and real government "
+        "The standard closure is long run. National capital is fixed and mobile; land, population and real government "
         f"demand are fixed. {budgets} "
         "Households save a fixed share, investment follows capital, and the trade balance adjusts."
     )

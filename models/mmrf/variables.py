@@ -70,7 +70,7 @@ def _endogenous(m: Any, d: Declarations) -> None:
     d.variable(
         "payroll_tax_rate", R, "State payroll tax as a share of wages, at the base mix of industries", RATE, "", "ratio"
     )
-    d.variable("federal_balance", R, "What the federal government raises there, less its outlays", MONEY, "", "value")
+    d.variable("federal_balance", R, "Federal revenue less federal outlays in the region", MONEY, "", "value")
 
 
 def _resources(m: Any, d: Declarations) -> None:

@@ -226,7 +226,7 @@ def _doubtful_grants(values: Values, b: Benchmark) -> Iterator[str]:
 def _unfinanced(values: Values, b: Benchmark) -> Iterator[str]:
     before = b["own_revenue"].to_numpy()
     if (raised := float((values.array("own_revenue") - before) @ b["population"].to_numpy())) > 0.05:
-        yield f"Governments raise ${raised:,.1f}m more of their own. As in Cox, that cuts nobody's spending."
+        yield f"Governments raise ${raised:,.1f}m more in own revenue. As in Cox, nobody spends less to pay it."
 
 
 def _beyond_programs(values: Values, b: Benchmark) -> Iterator[str]:

@@ -62,7 +62,7 @@ def _sets(m: Any, d: Declarations) -> None:
 def _parameters(m: Any, d: Declarations) -> None:
     d.parameter("choice_elasticity", None, "Elasticity of substitution between choices", "sigma")
     d.parameter("goods_weight", None, "Weight of other goods in utility", "alpha")
-    d.parameter("subsistence_goods", None, "Least consumption of other goods", "O'")
+    d.parameter("subsistence_goods", None, "Minimum consumption of other goods", "O'")
     d.parameter("subsistence_land", None, "Least plot size", "L'")
     d.parameter("income_supplement", None, "Size of the supplement that keeps every choice defined", "Omega")
     d.parameter("labour_share", None, "Labour's share of output", "beta")

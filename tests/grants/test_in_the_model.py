@@ -63,7 +63,7 @@ def test_a_rule_of_ones_own():
     assert_paid_as_calculated(Guarantee(1), result)
     assert result["guarantee_payment"]["value"].max() > 500
     idle = model.solve(Scenario().set("guarantee_level", 1), solver="fast")
-    assert idle["general_grants"]["change"].abs().max() < 1e-6 and "extra_rule changes nothing" in " ".join(idle.notes)
+    assert idle["general_grants"]["change"].abs().max() < 1e-6 and "extra rule changes nothing" in " ".join(idle.notes)
     with pytest.raises(fedcge.InputError, match="'level' is 2"):
         model.recalibrate(extra_rule=Guarantee(2))
     with pytest.raises(fedcge.InputError, match="already the current rule"):

@@ -84,7 +84,7 @@ def test_federation(changes, words):
     ("changes", "words"),
     [
         ({}, ""),
-        ({"state_surplus[NT]": plus(5)}, "does not count the change in state_surplus:"),
+        ({"state_surplus[NT]": plus(5)}, "does not count the change in state surplus:"),
         ({"excess_burden": -3}, "Do not quote"),
         ({"payroll_tax_rate[NT]": -1e-4, "payroll_tax_rate[SA]": 0}, "negative in NT:"),
     ],

@@ -259,7 +259,7 @@ def test_two_rules_at_once_are_refused(model):
 @pytest.mark.parametrize(
     ("scenario", "words"),
     [
-        (fedcge.Scenario().percent("federal_demand", -5), "Welfare does not count the change in federal_demand"),
+        (fedcge.Scenario().percent("federal_demand", -5), "Welfare does not count the change in federal demand"),
         (fedcge.Scenario().change("untied_grant", 3000, "TAS"), "negative in TAS"),
         (fedcge.Scenario().set("closed_matching_ratio", 0.1), "pays nothing"),
         (fedcge.Scenario().percent("fixed_grant", 5), "fixed_grant changes nothing"),

@@ -147,7 +147,7 @@ def test_a_sam_with_no_federation_sheets_runs_on_stated_assumptions():
     model = fedcge.load("federation", ROOT / "data/regions.xlsx")
     result = model.solve(under("equal per capita"), solver="fast")
     notes = " ".join(result.provenance.notes)
-    assert all(words in notes for words in ("needs are equal a head", "NSW, VIC", "relativity_adjustment"))
+    assert all(words in notes for words in ("needs are equal per person", "NSW, VIC", "relativity_adjustment"))
     assert np.ptp(result["grant_per_capita"]["value"]) < 1e-6 and result["relativity"]["base"]["NT"] > 4
 
 

@@ -221,7 +221,7 @@ def test_public_works_are_built_and_paid_for(model):
 
 def test_a_price_that_exporters_do_not_get_is_reported(model):
     mined, made = (solve(model, Scenario().percent("commodity_price", -10, at)) for at in ("Mining", "Manufacturing"))
-    assert mined.notes == () and "only part of the change in commodity_price (Manufacturing" in made.notes[0]
+    assert mined.notes == () and "only part of the change in the world price (Manufacturing" in made.notes[0]
 
 
 def test_the_floor_binds_after_an_adjustment(model):

@@ -82,7 +82,7 @@ def test_a_burden_that_is_not_one_taxs_is_doubted():
     partial = loaded("federation").solve(rise.with_closure("lump sum", "WA"), solver="fast")
     old = loaded("federation", economy="mmrf").solve(rise.with_closure("lump sum"), solver="fast")
     assert "states also changed their taxes" in " ".join(partial.notes)
-    assert "Do not quote excess_burden" in " ".join(old.notes)
+    assert "Do not quote the excess burden" in " ".join(old.notes)
 
 
 def test_a_shock_that_moves_no_tax_has_no_burden():

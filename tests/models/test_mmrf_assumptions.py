@@ -60,7 +60,8 @@ def test_mmrf_assumes_population_elasticities_and_land():
     np.testing.assert_allclose(sam.cost("capital"), [[126, 150], [42, 50]])
     assert (
         "factor_substitution 0.5, occupation_substitution 0.35, import_substitution 1.5, state_substitution 2.5, "
-        "export_demand 5, transformation 0.5, expenditure_elasticity 1, frisch -1.8, unemployment_rate 0.055."
+        "export_demand elasticity 5, transformation elasticity 0.5, expenditure_elasticity 1, "
+        "Frisch parameter -1.8, unemployment_rate 0.055."
     ) in notes(sam)
     assert "30% of the return to capital in mining" in notes(sam) and "no base" not in notes(sam)
     assert complete(two_regions(population={"A": 6})).attribute("population")["B"] == pytest.approx(2)

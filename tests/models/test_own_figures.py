@@ -51,7 +51,7 @@ def test_csf_reproduces_a_plain_table_and_pools_its_federal_rates(tmp_path):
     np.testing.assert_allclose(model["travel_time"] * model["wage"], [35_000, 13_000, 1000], rtol=0.03)
     assert "from 27.00% to 31.00%, and the model takes 30.53%" in notes(
         model
-    ) and "$1,269.17 a head, in Island" in notes(model)
+    ) and "$1,269.17 per person, in Island" in notes(model)
     assert "no parameters: stay_at_home 1, scale_economies 1." in notes(model) and "50%" not in notes(model)
     assert model.options["congestion"] == 2 and model.solve(EQUAL).percent("population", "Island") < 0
 
@@ -72,7 +72,7 @@ def test_csf_needs_wages_and_leisure_above_zero_where_consumption_follows_from_t
 
 
 def test_csf_doubts_a_population_in_thousands(tmp_path):
-    assert "Wages come to $36.00 a head in Island" in notes(
+    assert "Wages come to $36.00 per person in Island" in notes(
         from_text("csf", STATES.replace("3,0.5", "3,500"), tmp_path)
     )
 
@@ -83,7 +83,7 @@ def test_csf_takes_a_slightly_different_population(tmp_path):
 
     model = fedcge.load("csf", edited(CSF, tmp_path / "a.xlsx", edit))
     assert model.solve(EQUAL).change("welfare") == pytest.approx(168.7, abs=0.2)
-    assert "Mining dividends a head" in notes(model) and "$0.08 a head, in NT" in notes(model)
+    assert "Mining dividends per person" in notes(model) and "$0.08 per person, in NT" in notes(model)
 
 
 def test_csf_takes_its_own_sam_edited_and_rebalanced(tmp_path):
@@ -130,7 +130,7 @@ def test_pecge_nets_positive_grants_as_the_paper_does(tmp_path):
     np.testing.assert_allclose(
         model.solve(transfer("SA")).after, loaded("pecge").solve(transfer("SA")).after, atol=1e-8
     )
-    assert "add up to $24,444.0m" in notes(model) and "$3,000.00 a household" in notes(model)
+    assert "add up to $24,444.0m" in notes(model) and "$3,000.00 per household" in notes(model)
 
 
 @pytest.mark.parametrize("closed", [0, 1])
@@ -143,7 +143,7 @@ def test_pecge_nets_positive_grants_in_a_sam(tmp_path, closed):
 
     model = fedcge.load("pecge", edited(PECGE, tmp_path / "a.xlsx", edit))
     np.testing.assert_allclose(model["transfer"], loaded("pecge")["transfer"])
-    assert "$3,000.00 a household" in notes(model) and "Labour's share" in notes(model)
+    assert "$3,000.00 per household" in notes(model) and "Labour's share" in notes(model)
 
 
 def test_pecge_says_when_the_published_share_meets_other_data(tmp_path):

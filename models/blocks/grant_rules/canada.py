@@ -69,5 +69,5 @@ class Canada(Rule):
         if pool and (due := facts.mean(self.payments(facts))) > pool * (1 + 1e-9):
             yield (
                 f"The pool is too small: payments after the cap come to {due / pool:.4g} times it. Canada's law then "
-                "cuts them, by a negative adjustment a head."
+                "cuts them, by a negative adjustment per person."
             )
