@@ -181,4 +181,6 @@ def state_surpluses(sam: RegionalSam) -> np.ndarray:
 def federal_balances(sam: RegionalSam) -> np.ndarray:
     given = sum(sam.transfer(name) for name in ("benefits", "unemployment benefits", "general grants", "tied grants"))
     paid = sam.demand("federal government").sum(axis=1) + given
-    return sam.indirect_taxes("federal") + sam.transfer("income tax") - paid
+    balances = sam.indirect_taxes("federal") + sam.transfer("income tax") - paid
+    # What rounding leaves of a balanced budget would pass for the size of the surplus, and make a closure singular.
+    return np.where(np.abs(balances) < 1e-13 * np.abs(paid), 0.0, balances)

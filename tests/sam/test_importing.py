@@ -202,6 +202,13 @@ def test_ordinary_structures_solve_with_their_output_and_gdp(tmp_path, name):
         assert 0.3 < model.solve(fedcge.Scenario("a").percent("labour_requirement", -1)).percent("real_gdp") < 1
 
 
+def test_a_closed_economy_with_a_balanced_budget_solves(tmp_path):
+    budget = "; state home 13.4; cL state 13.4; cL home -13.4"
+    done = sam.import_table(square(tmp_path / "a.csv", STRUCTURES["closed"] + budget))
+    model = fedcge.load("mmrf", done.write(tmp_path / "b.xlsx"))
+    assert 0.3 < model.solve(fedcge.Scenario("a").percent("labour_requirement", -1)).percent("real_gdp") < 1
+
+
 def test_a_payment_with_no_place_is_named_by_its_cell(tmp_path):
     with pytest.raises(fedcge.InputError, match="a.csv, cell D6.*from 'cK'.*to 'work'"):
         roles = pd.DataFrame({"role": {"cK": "commodity"}})
