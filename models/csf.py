@@ -368,14 +368,18 @@ def _brief(d: Declarations) -> None:
     def on_mining(v: Values, b: Benchmark) -> pd.Series:
         return v["mining_tax"] * v["resource_rent"] * v["resources"]
 
-    def scaled(v: Values, b: Benchmark) -> pd.Series:
-        return v["grant_scale"] * v["grant_entitlement"] * v["population"]
+    def grants(v: Any, b: Benchmark) -> pd.Series:
+        """Fitted to a fixed pool by whichever of grant_scale and grant_shift is free."""
+        entitled = v["grant_entitlement"] * v["population"]
+        paid = v["grant_scale"] * entitled + v["grant_shift"] * v["population"]
+        shares = v["population"] if v.is_fixed("grant_scale") else entitled
+        return paid + v.is_fixed("grant_pool") * (v["grant_pool"] - paid.sum()) * shares / shares.sum()
 
-    d.lever("grant_entitlement", "Grants before scaling to the pool", "cost", base="population")
-    d.lever("grant_pool", "The pool of grants", "cost")
+    d.lever("grant_entitlement", "Grants before scaling to the pool", "cost", amounts=grants)
+    d.lever("grant_pool", "The pool of grants", "cost", amounts=grants)
     d.lever("benefit_rate", "Commonwealth benefits", "cost", base="population")
-    d.lever("grant_shift", "The addition to every grant", "cost", base="population")
-    d.lever("grant_scale", "The scale of grants", "cost", amounts=scaled)
+    d.lever("grant_shift", "The addition to every grant", "cost", amounts=grants)
+    d.lever("grant_scale", "The scale of grants", "cost", amounts=grants)
     d.lever("housing_tax", "State tax on land and buildings", "revenue", base="housing_rent")
     d.lever("mining_tax", "State tax on mining rent", "revenue", amounts=on_mining)
     d.lever("state_tax", "State tax rates", "revenue", amounts=on_labour)

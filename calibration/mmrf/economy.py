@@ -51,11 +51,12 @@ def _industries(sam: RegionalSam, parts: Parts) -> None:
     both = [rates[f"state_{tax}_tax"] + rates[f"federal_{tax}_tax"] for tax in ("payroll", "property", "property")]
     payroll = rates.pop("state_payroll_tax")
     average = (payroll * bases["payroll"]).sum(axis=0) / bases["payroll"].sum(axis=0)
-    capital = paid[..., 1].sum(axis=0)
+    capital, differ = paid[..., 1].sum(axis=0), sam.attribute("maker_substitution").notna().to_numpy()
     parts.sets.update({f"{name}_users": keys(paid[..., n], axes) for n, name in enumerate(factors)})
     parts.sets.update(
         producers=keys(active, axes),
         factor_users=keys(paid.sum(axis=2), axes),
+        shared=keys(((sam.make > 0).sum(axis=1) > 1).T & differ[:, None], (C, R)),
         products=keys(sam.make.transpose(2, 1, 0), (C, J, R)),
     )
     parts.values.update(

@@ -47,6 +47,7 @@ ELASTICITIES = {
         "state_substitution",
         "The elasticity of substitution among the regions' goods",
     ),
+    "maker_substitution": ("shared", "maker_substitution", "Substitution among the industries that make a commodity"),
     "export_elasticity": ("exported", "export_demand", "The price elasticity of export demand, as a positive number"),
     "wage_curve_elasticity": (
         "wage_moves",
@@ -60,6 +61,7 @@ ELASTICITIES = {
     ),
 }
 OPTIONS = {name: Option(doc, minimum=0, indexed=True) for name, (_, _, doc) in ELASTICITIES.items()} | {
+    "maker_substitution": Option(ELASTICITIES["maker_substitution"][2], minimum=0.1, indexed=True),
     "households": Option("Household records (xlsx, xls or CSV) in place of any synthetic ones", kind="file"),
     "household_mapping": Option(
         "A file that describes the records' columns, if they have no sheet 'mapping'", kind="file"
@@ -157,6 +159,11 @@ def with_options(benchmark: Benchmark, each_household: bool = False, **elasticit
 
 
 def _overridden(name: str, old: pd.Series, given: Any, groups: Mapping[str, Any]) -> pd.Series:
+    if old.empty and name == "maker_substitution":
+        raise InputError(
+            f"The option '{name}' would change nothing, since no commodity in the data has such an elasticity and "
+            "several makers. Give one in the data's sheet 'commodities', or leave the option out."
+        )
     if not isinstance(given, pd.Series):
         return pd.Series(float(given), old.index)
     if given.index.equals(old.index):

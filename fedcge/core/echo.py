@@ -73,6 +73,18 @@ def _steps(result: Result) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]
         yield slots, old, now[slots]
 
 
+class Held(Values):
+    """The point at which a shock is costed. It is no equilibrium."""
+
+    def __init__(self, result: Result, vector: np.ndarray) -> None:
+        super().__init__(result.catalogue, vector)
+        self._exogenous = result.closure.exogenous
+
+    def is_fixed(self, name: str) -> bool:
+        """Whether the scenario's closure holds all of this variable."""
+        return name in self._exogenous
+
+
 def with_first_rounds(result: Result, amounts: Mapping[str, Callable[..., Any]], benchmark: Benchmark) -> Result:
     """The result, with the first rounds that the model's own functions give. A saved result no longer has those."""
     if not amounts:
@@ -80,9 +92,9 @@ def with_first_rounds(result: Result, amounts: Mapping[str, Callable[..., Any]],
     point, found = result.before.copy(), {}
     for n, (slots, _, new) in enumerate(_steps(result)):
         if cost := amounts.get(result.catalogue.owner(slots[0]).name):
-            start = cost(Values(result.catalogue, point.copy()), benchmark)
+            start = cost(Held(result, point.copy()), benchmark)
             point[slots] = new
-            change = cost(Values(result.catalogue, point), benchmark) - start
+            change = cost(Held(result, point), benchmark) - start
             by_party = change.items() if isinstance(change, pd.Series) else [("", change)]
             found[n] = {str(party): round(float(one), 9) + 0.0 for party, one in by_party}
     return replace(result, _first_rounds=found) if found else result

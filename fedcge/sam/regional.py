@@ -47,7 +47,13 @@ BLOCKS = {
 ATTRIBUTES = {
     "region": ("population", "unemployment_rate", "frisch"),
     "industry": ("factor_substitution", "occupation_substitution", "transformation"),
-    "commodity": ("import_substitution", "state_substitution", "export_demand", "expenditure_elasticity"),
+    "commodity": (
+        "import_substitution",
+        "state_substitution",
+        "export_demand",
+        "expenditure_elasticity",
+        "maker_substitution",
+    ),
 }
 NOTIONAL_POPULATION = (
     "The data has no population, so the nation's is set to one million, and numbers of people and amounts a "

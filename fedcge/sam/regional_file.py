@@ -23,7 +23,12 @@ from .regional import ATTRIBUTES, BLOCKS, FINAL, USERS, RegionalSam
 
 LISTS = {"regions": "region", "industries": "industry", "commodities": "commodity"}
 _OPTIONAL = ("margins", "taxes", "budgets", "imports", "groups", "assumptions", "roles")
-_LIMITS = {"population": (1e-9, np.inf), "unemployment_rate": (0, 0.9), "frisch": (-np.inf, -1)}
+_LIMITS = {
+    "population": (1e-9, np.inf),
+    "unemployment_rate": (0, 0.9),
+    "frisch": (-np.inf, -1),
+    "maker_substitution": (0.1, np.inf),
+}
 _POOREST = 150  # $ a head; less than this is most likely a mistake of units
 _HELP = [
     "Flows are in $m. Blank cells, and rows that are left out, are zero.",
@@ -133,6 +138,7 @@ class _Reader:
             for name, column in frame.items():
                 low, high = _LIMITS.get(name, (0, np.inf))
                 rule = {"population": "above 0", "frisch": "-1 or less", "unemployment_rate": "a share, as in 0.05"}
+                rule["maker_substitution"] = "0.1 or more"
                 data.require(sheet, name, column.isna() | column.between(low, high), rule.get(name, "0 or more"))
         data.raise_problems()
         regions, industries, commodities = (list(frame.index) for frame in lists)

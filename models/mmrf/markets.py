@@ -168,4 +168,4 @@ def add_markets(m: Any, d: Declarations) -> None:
 
     @m.Constraint(m.made, doc="Output goes to the regions, exports, margins and stocks")
     def market_clearing(m: Any, c: str, r: str) -> Any:
-        return total(supplied[c, r]) == weighted(sold[c, r])
+        return (m.shared_supply[c, r] if (c, r) in m.shared else total(supplied[c, r])) == weighted(sold[c, r])

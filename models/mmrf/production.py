@@ -11,11 +11,12 @@ from fedcge import Declarations
 from ..blocks import ces
 from ..blocks.sums import total, weighted
 from .hooks import added, in_force
-from .variables import INDEX, MONEY, RATE, REAL
+from .outputs import add_outputs
+from .variables import INDEX, MONEY, RATE
 
 
 def add_production(m: Any, d: Declarations) -> None:
-    for part in (_factor_costs, _factors, _occupations, _zero_profit, _factor_markets):
+    for part in (_factor_costs, _factors, _occupations, add_outputs, _zero_profit, _factor_markets):
         part(m, d)
 
 
@@ -113,24 +114,12 @@ def _occupations(m: Any, d: Declarations) -> None:
 
 def _zero_profit(m: Any, d: Declarations) -> None:
     b = d.benchmark
-    size, make, inputs, other = b["base_output"], b["base_make"], b["base_inputs"], b["base_other_costs"]
+    size, inputs, other = b["base_output"], b["base_inputs"], b["base_other_costs"]
     paid, cost = b["base_factor_income"], b["base_factor_cost"]
-    transformation = {j: ces.Elasticity.of(-value) for j, value in b["transformation"].items()}
     prices: dict[str, dict[str, Any]] = {r: {} for r in m.regions}
     for (c, user, r), price in m.purchaser_price.items():
         if user == "industries":
             prices[r][c] = price
-
-    @d.definition(m.producers, "Basic price of the industry's output", INDEX, "pf", "price")
-    def output_price(m: Any, j: str, r: str) -> Any:
-        return ces.price_index(((value, m.basic_price[c, r]) for c, value in make[j, r].items()), transformation[j])
-
-    @d.definition(m.products, "The industry's supply of a commodity", REAL, "", "quantity", report=False)
-    def supply(m: Any, c: str, j: str, r: str) -> Any:
-        if len(make[j, r]) == 1:
-            return m.output[j, r]
-        mix = ces.intensity(m.basic_price[c, r], m.output_price[j, r], transformation[j])
-        return make[j, r][c] / size[j, r] * m.output[j, r] * mix
 
     @d.definition(m.producers, "(17) Output price, relative to the region's CPI", INDEX, "rp", "ratio")
     def relative_price(m: Any, j: str, r: str) -> Any:

@@ -29,6 +29,7 @@ SETS = {
     "staff": ("occupation", "industry", "region"),
     "products": ("commodity", "industry", "region"),
     "made": ("commodity", "region"),
+    "shared": ("commodity", "region"),
     "used": ("commodity", "region"),
     "bought_at_home": ("commodity", "region"),
     "imported": ("commodity", "region"),

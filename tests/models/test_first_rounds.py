@@ -120,6 +120,18 @@ def test_a_cut_of_a_tenth_in_a_tax_of_csf_forgoes_a_tenth_of_its_revenue(tax):
     assert first_round(result).sum() == pytest.approx(-0.1 * raised[tax].sum())
 
 
+def test_an_entitlement_of_csf_costs_nothing_while_the_pool_is_fixed():
+    model = loaded("csf")
+    people, grants = model["population"], model["grant"]
+    equal = first_round(model.solve(Scenario().set("grant_entitlement", 1000)))
+    assert equal.to_dict() == pytest.approx((grants.sum() * people / people.sum() - grants).to_dict())
+    more, extra = Scenario().change("grant_entitlement", 100, "NT"), 100 * people["NT"]
+    shifted = first_round(model.solve(more.swap(fix="grant_scale", free="grant_shift")))
+    assert shifted["NSW"] == pytest.approx(-extra * people["NSW"] / people.sum())
+    assert first_round(model.solve(more.swap(fix="grant_scale", free="grant_pool"))).sum() == pytest.approx(extra)
+    assert first_round(model.solve(Scenario().percent("grant_pool", 1))).to_dict() == pytest.approx(dict(grants / 100))
+
+
 def test_the_payroll_tax_of_pecge_raises_the_governments_spending():
     model = loaded("pecge")
     scenario = Scenario().swap(fix="payroll_tax[state]", free="policy_gap[state]").percent("payroll_tax", 1, "state")

@@ -29,11 +29,11 @@ def government(economy):
 def test_every_layout_comes_back(tmp_path, name):
     true, sheets = publishers.published(name, 11)
     done = sam.import_table(saved(tmp_path, sheets), next(iter(sheets)))
-    economy, tied = done.sam, done.adjustments.filter(like="Wages counted as land").sum()
+    economy = done.sam
     assert (len(economy.regions), len(economy.industries)) == (true.regions, true.industries)
     assert len(economy.commodities) - true.n in ((0,) if true.competing else (0, 1))
     assert (economy.make.sum(), economy.gross_product.sum()) == pytest.approx((true.output, true.gdp), rel=1e-3)
-    assert true.wages is None or economy.wages.sum() + tied == pytest.approx(true.wages, rel=1e-3)
+    assert true.wages is None or economy.wages.sum() == pytest.approx(true.wages, rel=1e-3)
     assert true.government is None or government(economy) == pytest.approx(true.government, rel=0.15)
 
 

@@ -11,10 +11,13 @@ import pandas as pd
 from ...basics.errors import InputError, Problem
 from ...basics.provenance import UNSTATED
 from ...basics.text import listing
-from ..regional import RegionalSam, ratio
+from ..regional import RegionalSam
 from ..settling import Adjustments
 from ..splitting import divide_government
 from .money import money
+
+#: Substitution among the makers of a commodity: assumed for a table, and TERM's own for a GEMPACK database.
+MAKERS, TERM_MAKERS = 4.0, 20.0
 
 
 def unit_of(headings: Iterable[str], currency: str | None, scale: str | None) -> str:
@@ -36,22 +39,20 @@ def give_capital(sam: RegionalSam, moved: Adjustments, labour_share: float) -> N
             )
 
 
-def anchor_rivals(sam: RegionalSam, moved: Adjustments) -> None:
-    """Ties capital to each industry whose main product is also that of a larger one.
+def with_rivals(sam: RegionalSam, gempack: bool) -> RegionalSam:
+    """With an elasticity among the industries that make one commodity.
 
-    The models take a commodity to be the same whoever makes it. With nothing fixed, the least change in costs
-    would then hand the whole market to one maker.
+    Were their products the same, the least change in costs would hand the whole market to one of them.
     """
-    main = sam.make.argmax(axis=2)[..., None] == np.arange(len(sam.commodities))
-    leading = (sam.make * main).argmax(axis=1)[:, None] == np.arange(len(sam.industries))[:, None]
-    rivals = (main & ~leading).any(axis=2) & (sam.cost("land") == 0)
-    tied, wages = sam.cost("capital") * rivals, sam.wages.sum(axis=1)
-    more = ((wages - tied) / 2).clip(0) * rivals * (tied < wages / 9)  # after a loss there is too little to tie
-    moved.add("Capital counted as land, to fix it in industries that share a main product", tied, sam.industries, 1)
-    moved.add("Wages counted as land, where such an industry has hardly any capital", more, sam.industries, 1)
-    sam.cost("land")[:] += tied + more
-    sam.cost("capital")[:] -= tied
-    sam.wages[:] *= (1 - ratio(more, wages))[:, None]
+    if not (shared := ((sam.make > 0).sum(axis=1) > 1).any(axis=0)).any():
+        return sam
+    elasticity = TERM_MAKERS if gempack else MAKERS
+    note = (
+        f"Assumed: where several industries make a commodity, buyers substitute among them with an elasticity of "
+        f"{elasticity:g} (maker_substitution)."
+    )
+    attributes = {**sam.attributes, "maker_substitution": pd.Series(elasticity, sam.commodities)[shared]}
+    return replace(sam, attributes=attributes, provenance=replace(sam.provenance, notes=(*sam.provenance.notes, note)))
 
 
 def finished(

@@ -28,7 +28,7 @@ from ..tables import read_roles
 from .accounts import propose
 from .assemble import Assembly
 from .finding import completed, require_supply
-from .finishing import anchor_rivals, finished, give_capital, unit_of
+from .finishing import finished, give_capital, unit_of, with_rivals
 from .flows import TOLERANCE, Flows
 from .gempack import is_har, read_gempack
 from .grid import precision
@@ -183,7 +183,7 @@ def import_table(
         raise InputError(Problem(f"This {kind} needs no supply table. Leave out --supply.", file.name))
     if not kind.startswith("MMRF"):
         give_capital(sam, moved, labour_share)
-        anchor_rivals(sam, moved)
+        sam = with_rivals(sam, kind.startswith(("TERM", "ORANI-G")))
     sam = finished(sam, Problem("", file.name, place[0]), population, state_spending, state_taxes)
     own = old.label != "unlabelled" and not (currency or scale)  # fedcge's own workbooks are in $m
     unit = old.unit if own else unit_of(headings, currency, scale)
