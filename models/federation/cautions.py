@@ -12,6 +12,8 @@ from fedcge.basics.text import listing
 
 #: A lever's price counts as received if exporters get at least this share of its change.
 _PASSED_ON = 0.8
+#: A state's taxes are doubted when they rise above this multiple of where they started.
+_STEEP = 1.5
 
 
 def doubts(values: Values, b: Benchmark) -> Iterator[str]:
@@ -71,6 +73,11 @@ def _long_run(values: Values, b: Benchmark) -> Iterator[str]:
         )
     if (untaxed := values["tax_scale"] < 1e-8).any():
         yield f"The grants are so large that no taxes are raised in {listing(untaxed.index[untaxed])}."
+    if len(steep := values["tax_scale"][values.array("tax_scale") > _STEEP * np.maximum(scale, 1)]):
+        yield (
+            f"Tax rates rise by more than half in {listing(steep.index)}. The model's assumed responses suit smaller "
+            "changes, so the figures there show the direction and only roughly the size."
+        )
     for lever, revenue, tax in (
         ("gst_rate", "gst_revenue", "GST"),
         ("company_tax_rate", "company_tax_revenue", "company tax"),

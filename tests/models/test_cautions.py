@@ -53,6 +53,7 @@ def named(part):
         ({"excess_burden": 20, "tax_scale[SA]": 0.999}, "states also changed their taxes"),
         ({"public_works[SA]": 1}, "is worth 1 to"),
         ({"tax_scale[NT]": 0, "tax_scale[SA]": 0.01}, "no taxes are raised in NT."),
+        ({"tax_scale[NT]": 1.51, "tax_scale[SA]": 1.5}, "more than half in NT."),
         ({"gst_rate": 0.2}, ""),
         ({"gst_rate": 0, "gst_revenue": 0}, ""),
         ({"gst_revenue": 0}, ""),
