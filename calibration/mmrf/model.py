@@ -162,7 +162,7 @@ def _overridden(name: str, old: pd.Series, given: Any, groups: Mapping[str, Any]
     if old.empty and name == "maker_substitution":
         raise InputError(
             f"The option '{name}' would change nothing, since no commodity in the data has such an elasticity and "
-            "several makers. Give one in the data's sheet 'commodities', or leave the option out."
+            "several makers. Add a column of that name to the data's sheet 'commodities', or leave the option out."
         )
     if not isinstance(given, pd.Series):
         return pd.Series(float(given), old.index)

@@ -63,6 +63,8 @@ def regional_workbook(sam: RegionalSam, extra: Mapping[str, pd.DataFrame] | None
         sheet: pd.DataFrame({name: sam.attribute(name) for name in ATTRIBUTES[dimension]})
         for sheet, dimension in LISTS.items()
     }
+    if sheets["commodities"]["maker_substitution"].isna().all():  # so that release 4c522db can still read the file
+        del sheets["commodities"]["maker_substitution"]
     for block in BLOCKS:
         table = sam.table(block)
         kept = table.any(axis=1) | (block == "budgets")

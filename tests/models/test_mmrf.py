@@ -109,7 +109,11 @@ def test_hiring_more_than_is_supplied_fails(model):
         model.solve(Scenario().percent("wage_shift", -30, "*, TAS"), solver="fast")
 
 
-@pytest.mark.parametrize("name", ELASTICITIES)
+#: The bundled data has one maker for each commodity.
+IN_USE = [name for name in ELASTICITIES if name != "maker_substitution"]
+
+
+@pytest.mark.parametrize("name", IN_USE)
 def test_an_elasticity_varies_by_region_with_no_rebuild(model, result, name):
     old = model.benchmark[name]
     varied = model.recalibrate(**{name: old * np.where(old.index.get_level_values("region") == "WA", 1.5, 1)})
@@ -122,7 +126,7 @@ def test_an_elasticity_varies_by_region_with_no_rebuild(model, result, name):
 
 @pytest.mark.parametrize("limit", [0.0, 1.0])
 def test_limiting_elasticities(model, limit):
-    names = [name for name in ELASTICITIES if name.endswith("substitution")]
+    names = [name for name in IN_USE if name.endswith("substitution")]
     shock = Scenario().percent("labour_requirement", -10, "rail, *").percent("world_import_price", 3)
     at, near = (
         model.solve(shock.with_options(**dict.fromkeys(names, e)), solver="fast") for e in (limit, limit + 1e-4)

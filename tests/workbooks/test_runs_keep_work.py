@@ -24,7 +24,7 @@ def sweeping(path, steps):
 def solves(monkeypatch):
     """The solves of studies so far. The fourth is interrupted."""
     done, attempt = [], batch._attempt
-    monkeypatch.setattr("fedcge.core.front.report", lambda results: b"")
+    monkeypatch.setattr("fedcge.core.front.report", lambda *_: b"")
 
     def counted(*args):
         done.append(args)
