@@ -110,7 +110,9 @@ def _remove_rounding(sam: RegionalSam) -> None:
     sam.imports[:] *= scale[..., None]
     sam.margins[:] *= (made > 0)[:, None, None, sam.margin_positions]
     sam.demand("inventories")[:] += made - sam.sales
-    sam.cost("other costs")[:] += sam.output - sam.inputs
+    other = sam.cost("other costs")
+    other += sam.output - sam.inputs
+    other[np.abs(other) < 1e-13 * sam.output] = 0.0  # or rounding would decide which terms an equation has
 
 
 def _land(sam: RegionalSam) -> Iterator[str]:

@@ -32,7 +32,9 @@ class SingularError(ArithmeticError):
 
 def matching(matrix: sparse.csr_array) -> np.ndarray:
     """For each row, a column of its own with a nonzero entry, or -1."""
-    return maximum_bipartite_matching(sparse.csr_matrix(matrix != 0), perm_type="column")
+    pattern = sparse.csr_matrix(matrix != 0)
+    pattern.indices, pattern.indptr = pattern.indices.astype(np.int32), pattern.indptr.astype(np.int32)  # SciPy 1.14
+    return maximum_bipartite_matching(pattern, perm_type="column")
 
 
 def exact_factors(matrix: sparse.csr_array) -> Any:
