@@ -57,7 +57,7 @@ def complete(sam: RegionalSam) -> RegionalSam:
     if people.isna().any():
         assumption = f"Assumed where the data has no population: one person for each ${a_head:,.0f} of consumption."
         notes.append(notional or assumption)
-    sam = replace(sam, attributes=sam.attributes | attributes | {"population": people.fillna(spent / a_head)})
+    sam = replace(sam, attributes={**sam.attributes, **attributes, "population": people.fillna(spent / a_head)})
     notes += [*_land(sam), *_stray_taxes(sam)]
     if assumed := list(_transfers(sam)):
         notes.append(f"Assumed, because the data has none: {'; '.join(assumed)}.")
