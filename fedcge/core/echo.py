@@ -16,7 +16,7 @@ from ..declaring.briefing import Lever
 from ..declaring.catalogue import Entry, Values, split_reference
 from .result import Result
 from .scenario import Shock
-from .shocks import point_size
+from .shocks import after_shock
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,8 +67,7 @@ def _steps(result: Result) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]
         last[slots] = n
     for n, (shock, slots) in enumerate(zip(result.shocks, chosen, strict=True)):
         old = now[slots]
-        size = shock.value * (point_size(result.catalogue[shock.variable]) if shock.kind == "points" else 1)
-        asked = {"set": size, "change": old + size, "points": old + size}.get(shock.kind, old * (1 + size / 100))
+        asked = after_shock(result.catalogue[shock.variable], shock, old)
         now[slots] = np.where(last[slots] == n, result.after[slots], asked)
         yield slots, old, now[slots]
 

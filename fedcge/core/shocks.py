@@ -54,6 +54,14 @@ def point_size(entry: Entry) -> float:
     return 0.01
 
 
+def after_shock(entry: Entry, shock: Shock, old: np.ndarray) -> np.ndarray:
+    """Where a shock takes these elements of the variable."""
+    if shock.kind in ("percent", GROWTH):
+        return old * (1 + shock.value / 100)
+    size = shock.value * point_size(entry) if shock.kind == "points" else shock.value
+    return np.full(len(old), size, float) if shock.kind == "set" else old + size
+
+
 def _allowed(items: Sequence[Item], yearly: bool, complain: Complain) -> Iterator[Item]:
     """All the items in a year of a path. A static solve refuses those that speak of time."""
     for item in items:
@@ -168,7 +176,8 @@ def apply_shocks(
             for earlier, touched in applied if shock.kind == "set" else ():
                 if touched[0] in slots and np.isin(touched, slots).all():
                     raise InputError(f"'{shock}' would wipe out the earlier '{earlier}'. Remove one of them.")
-            old, size = goal[slots], point_size(entry) if shock.kind == "points" else 1.0
+            old = goal[slots]
+            new = after_shock(entry, shock, old)
             if shock.kind in ("percent", GROWTH) and start is not None and shock.value and not old.any():
                 raise InputError(
                     f"{shock.target} is 0, so a percentage of it is nothing. Use the kind 'set' or 'change'."
@@ -176,11 +185,8 @@ def apply_shocks(
         except InputError as error:
             complain(shock, field, error)
             continue
-        if shock.kind in ("percent", GROWTH):
-            goal[slots] = old * (1 + shock.value / 100)
-        else:
-            goal[slots] = shock.value * size + (0.0 if shock.kind == "set" else old)
-        moves.append((slots, goal[slots] - old))
+        goal[slots] = new
+        moves.append((slots, new - old))
         applied.append((shock, slots))
         last.update(dict.fromkeys(slots.tolist(), shock))
     if start is not None:

@@ -135,6 +135,11 @@ def _merged(sheet: Sheet, cells: Cells) -> dict[tuple[int, int], Any]:
     }
 
 
+def _widest(cells: Cells, heads: list[int]) -> dict[int, Any]:
+    """The row of headings that has the most cells."""
+    return max((cells[r] for r in heads), key=len, default={})
+
+
 def _pages(cells: Cells) -> list[tuple[list[int], list[int]]]:
     """The tables, where one that repeats the last one's headings over new rows continues it."""
     joined: list[tuple[list[int], list[int]]] = []
@@ -145,7 +150,7 @@ def _pages(cells: Cells) -> list[tuple[list[int], list[int]]]:
     for heads, rows in _split(cells):
         if joined:
             old = {(c, value) for r in joined[-1][0] for c, value in cells[r].items()}
-            widest = max((cells[r] for r in heads), key=len)
+            widest = _widest(cells, heads)
             same = sum(item in old for item in widest.items()) > 0.7 * len(widest)
             if same and len(names(rows) & names(joined[-1][1])) < 0.5 * len(names(rows)):
                 joined[-1][1].extend(r for r in rows if not _is_serial(cells[r]))
@@ -167,7 +172,7 @@ def _trimmed(cells: Cells, heads: list[int], rows: list[int]) -> tuple[list[int]
 
 def _abreast(cells: Cells, heads: list[int], labels: list[int], figures: list[int]) -> list[list[int]]:
     """The columns of figures of each table, where a second with the same headings stands alongside."""
-    widest = max((cells[r] for r in heads), key=len, default={})
+    widest = _widest(cells, heads)
     parts: list[list[int]] = [[]]
     for c in figures:
         if parts[-1] and any(parts[-1][-1] < n < c for n in labels) and widest.get(c) == widest.get(parts[-1][0], 0):
@@ -178,7 +183,7 @@ def _abreast(cells: Cells, heads: list[int], labels: list[int], figures: list[in
 
 def _halves(cells: Cells, heads: list[int], figures: list[int]) -> list[list[int]]:
     """The columns before and after the point at which the sectors' headings start again, if they do so once."""
-    widest = max((cells[r] for r in heads), key=len, default={})
+    widest = _widest(cells, heads)
     starts: dict[tuple[Any, ...], list[int]] = {}
     for n in range(len(figures) - 2):
         starts.setdefault(tuple(widest.get(c, c) for c in figures[n : n + 3]), []).append(n)
@@ -208,7 +213,7 @@ def grids(sheet: Sheet, cells: Cells, decimal: str | None = None, parts: bool = 
         if len(rows) * len(figures) > MOST_CELLS:
             raise InputError(sheet.problem(f"The table has over {MOST_CELLS:,} cells. Aggregate it first."))
         if labels and figures:  # a column with a heading and no figures is an empty sector
-            widest = max((cells[r] for r in heads), key=len, default={})
+            widest = _widest(cells, heads)
             start = max((c for c in labels if c < figures[0]), default=figures[0])
             figures = sorted({*figures, *(c for c in widest if start < c < figures[-1] and c not in labels)})
             while parts and figures[-1] + 1 in widest and figures[-1] + 1 not in labels:
